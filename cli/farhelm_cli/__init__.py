@@ -1,0 +1,1 @@
+"""The `farhelm` command. Its flags are public; it has no public Python names."""

@@ -1,0 +1,147 @@
+"""Between the tower and one peer: greetings, leases, flow control and link shaping."""
+
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field
+
+from farhelm_protocol.messages.base import (
+    PROTOCOL_VERSION,
+    Count,
+    Label,
+    Message,
+    Mode,
+    Name,
+    Reason,
+    Record,
+    Stream,
+)
+from farhelm_protocol.messages.profile import VehicleProfile
+from farhelm_protocol.messages.telemetry import Phase
+
+MAX_VEHICLES = 256
+MAX_RTT_MS = 10_000
+MAX_JITTER_MS = 5_000
+
+
+class Ack(Message):
+    """Opens the sender's window, and is the heartbeat: at least two a second."""
+
+    type: Literal["ack"] = "ack"
+    received: Count
+    """Frames received on this socket so far, refused ones included and acks left out."""
+
+
+class Refusal(Message):
+    """A frame or a request was not acted on."""
+
+    type: Literal["refusal"] = "refusal"
+    reason: Reason
+
+
+class ScenarioChoice(Record):
+    id: Name
+    title: Label
+
+
+class VehicleHello(Message):
+    """A vehicle's first frame. The tower passes it on to start each viewer's picture afresh."""
+
+    type: Literal["vehicle_hello"] = "vehicle_hello"
+    protocol: int = PROTOCOL_VERSION
+    vehicle: Name
+    boot: Name
+    """Random, and new whenever the vehicle's clock or memory starts again."""
+    epoch: Count = 0
+    """The highest lease epoch it has seen, so that a restarted tower counts on from there."""
+    profile: VehicleProfile
+    modes: Annotated[list[Mode], Field(max_length=5)]
+    scenario: Name | None = None
+    scenarios: Annotated[list[ScenarioChoice], Field(max_length=64)] = []
+    """What a simulated vehicle can be restarted in."""
+
+
+class OperatorHello(Message):
+    """An operator's first frame."""
+
+    type: Literal["operator_hello"] = "operator_hello"
+    protocol: int = PROTOCOL_VERSION
+    name: Label
+    session: Annotated[Name, Field(min_length=16)]
+    """A random secret. Reconnecting with it restores the operator's lease."""
+
+
+class Welcome(Message):
+    """The tower's answer to either hello."""
+
+    type: Literal["welcome"] = "welcome"
+    protocol: int = PROTOCOL_VERSION
+    shaping: bool
+    """Whether this tower takes `ShapeLink`."""
+
+
+class Watch(Message):
+    """Receive this vehicle's telemetry instead of the last one's."""
+
+    type: Literal["watch"] = "watch"
+    vehicle: Name
+
+
+class Claim(Message):
+    """Ask for a vehicle's control lease."""
+
+    type: Literal["claim"] = "claim"
+    vehicle: Name
+
+
+class Release(Message):
+    type: Literal["release"] = "release"
+    vehicle: Name
+
+
+class Lease(Message):
+    """Who controls a vehicle. Goes to the vehicle and to its viewers."""
+
+    type: Literal["lease"] = "lease"
+    vehicle: Name
+    epoch: Count
+    """Grows whenever control changes hands or the vehicle boots."""
+    holder: Label | None = None
+    yours: bool = False
+
+
+class LinkShape(Record):
+    """What the tower adds to a vehicle's link."""
+
+    rtt_ms: Annotated[float, Field(ge=0, le=MAX_RTT_MS)] = 0.0
+    jitter_ms: Annotated[float, Field(ge=0, le=MAX_JITTER_MS)] = 0.0
+    """The round trip varies by up to this much either way."""
+    cut: bool = False
+    """Nothing passes. As on TCP, what was sent arrives when the link returns."""
+
+
+class ShapeLink(Message):
+    type: Literal["shape_link"] = "shape_link"
+    vehicle: Name
+    shape: LinkShape
+
+
+class VehicleSummary(Record):
+    vehicle: Name
+    online: bool
+    """False once the vehicle has been silent for too long."""
+    phase: Phase | None = None
+    mission: Label | None = None
+    holder: Label | None = None
+    holder_away: bool = False
+    """The holder has fallen silent, so anyone may claim the vehicle."""
+    rtt_ms: float | None = None
+    """Measured between the tower and the vehicle."""
+    uplink_kbit_s: float = 0.0
+    shape: LinkShape | None = None
+
+
+class Fleet(Stream):
+    urgency: ClassVar[int] = 0
+
+    type: Literal["fleet"] = "fleet"
+    vehicles: Annotated[list[VehicleSummary], Field(max_length=MAX_VEHICLES)]

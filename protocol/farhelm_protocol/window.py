@@ -1,0 +1,64 @@
+"""How much unacknowledged data a socket may carry."""
+
+from collections import deque
+from typing import NamedTuple
+
+FLOOR_BYTES = 8 * 1024
+"""This much may always be under way."""
+CEILING_BYTES = 1024 * 1024
+MAX_QUEUEING_S = 0.2
+MAX_PATH_RTT_S = 3.0
+
+
+class _Sent(NamedTuple):
+    time: float
+    size: int
+    into_short_queue: bool
+
+
+class SendWindow:
+    """Closes when data waits longer than the path's own round trip explains.
+
+    A fixed size would starve a long fast link or hide seconds of data in a slow one. The path's
+    round trip may rise only on frames that had next to nothing ahead of them, so queueing that we
+    cause ourselves is never mistaken for distance.
+    """
+
+    def __init__(self) -> None:
+        self._under_way: deque[_Sent] = deque()
+        self._bytes = 0
+        self._acknowledged = 0
+        self._path_rtt_s = 0.0
+        self.rtt_s: float | None = None
+        """The newest measured round trip."""
+
+    @property
+    def full(self) -> bool:
+        return self._bytes >= CEILING_BYTES
+
+    def is_open(self, now: float) -> bool:
+        if self._bytes < FLOOR_BYTES:
+            return True
+        return not self.full and self.queueing_s(now) < MAX_QUEUEING_S
+
+    def queueing_s(self, now: float) -> float:
+        """How long the oldest frame is overdue."""
+        if not self._under_way:
+            return 0.0
+        return max(0.0, now - self._under_way[0].time - self._path_rtt_s)
+
+    def sent(self, size: int, now: float) -> None:
+        self._under_way.append(_Sent(now, size, self._bytes < FLOOR_BYTES))
+        self._bytes += size
+
+    def acknowledge(self, received: int, now: float) -> None:
+        newest = None
+        while self._acknowledged < received and self._under_way:
+            newest = self._under_way.popleft()
+            self._bytes -= newest.size
+            self._acknowledged += 1
+        if newest is None:
+            return
+        self.rtt_s = now - newest.time
+        if newest.into_short_queue or self.rtt_s < self._path_rtt_s:
+            self._path_rtt_s = min(self.rtt_s, MAX_PATH_RTT_S)

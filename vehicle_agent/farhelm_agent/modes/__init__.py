@@ -1,0 +1,1 @@
+"""Modes turn the intent of an operator into a reference and its bounds."""

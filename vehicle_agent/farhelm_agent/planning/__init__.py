@@ -1,0 +1,1 @@
+"""From a reference and its bounds to a path and a trajectory."""
