@@ -18,7 +18,7 @@ def to_world(points: ArrayLike, x: float, y: float, yaw: float) -> NDArray[np.fl
     """Points given as (ahead, left) of a pose, in the world frame."""
     cos, sin = math.cos(yaw), math.sin(yaw)
     rotation = np.array([[cos, sin], [-sin, cos]])
-    return np.asarray(points, dtype=np.float64) @ rotation + np.array([x, y])
+    return np.asarray(np.asarray(points) @ rotation + (x, y), dtype=np.float64)
 
 
 def to_local(points: ArrayLike, x: float, y: float, yaw: float) -> NDArray[np.float64]:

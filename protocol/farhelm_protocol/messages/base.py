@@ -91,7 +91,9 @@ class Points(Record):
         return cls(x=float(origin[0]), y=float(origin[1]), offsets=pack_floats(array - origin))
 
     def unpack(self) -> NDArray[np.float64]:
-        return unpack_floats(self.offsets).reshape(-1, 2) + np.array([self.x, self.y])
+        points = unpack_floats(self.offsets).reshape(-1, 2)
+        points += (self.x, self.y)
+        return points
 
 
 class Pose(Record):
