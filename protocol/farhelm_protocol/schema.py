@@ -1,0 +1,52 @@
+"""The operator's side of the protocol as JSON Schema, for the workstation's type generator."""
+
+import json
+from typing import Any, get_args
+
+from pydantic import create_model
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
+from pydantic_core import core_schema
+
+from farhelm_protocol import channel, codec, tiles
+from farhelm_protocol.messages import base, corridor
+
+CONSTANTS = {
+    "PROTOCOL_VERSION": base.PROTOCOL_VERSION,
+    "MODES": get_args(base.Mode),
+    "ACK_INTERVAL_S": channel.ACK_INTERVAL_S,
+    "HEARTBEAT_S": channel.HEARTBEAT_S,
+    "MAX_SEGMENTS": corridor.MAX_SEGMENTS,
+    "MAX_BOUNDARY_POINTS": corridor.MAX_BOUNDARY_POINTS,
+    "MAX_HALF_WIDTH_M": corridor.MAX_HALF_WIDTH_M,
+    "TILE_CELLS": tiles.TILE_CELLS,
+    "UNKNOWN": tiles.UNKNOWN,
+    "FREE": tiles.FREE,
+    "OCCUPIED": tiles.OCCUPIED,
+}
+
+
+class _WireSchema(GenerateJsonSchema):
+    """Describes msgpack frames as `encode` writes them: with raw bytes and with every field."""
+
+    def bytes_schema(self, schema: core_schema.BytesSchema) -> JsonSchemaValue:
+        return {"tsType": "Uint8Array"}
+
+    def default_schema(self, schema: core_schema.WithDefaultSchema) -> JsonSchemaValue:
+        return self.generate_inner(schema["schema"])
+
+    def field_is_required(self, field: Any, total: bool) -> bool:
+        return True
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+
+def operator_schema() -> JsonSchemaValue:
+    directions = create_model(
+        "OperatorFrames", sent=(codec.FromOperator, ...), received=(codec.ToOperator, ...)
+    )
+    return directions.model_json_schema(schema_generator=_WireSchema)
+
+
+if __name__ == "__main__":
+    print(json.dumps({"schema": operator_schema(), "constants": CONSTANTS}))

@@ -1,0 +1,620 @@
+// Written by `npm run generate` from the pydantic models. Do not edit.
+
+export interface OperatorFrames {
+  sent:
+    | Ack
+    | OperatorHello
+    | Watch
+    | Claim
+    | Release
+    | ShapeLink
+    | Presence
+    | Engage
+    | EmergencyStop
+    | SetCorridor
+    | Cancel
+    | SetSpeedLimit
+    | LoadScenario;
+  received:
+    | Ack
+    | Refusal
+    | Welcome
+    | Fleet
+    | Lease
+    | VehicleHello
+    | IntentResult
+    | VehicleState
+    | CorridorState
+    | Plan
+    | RoadUsers
+    | GridTile
+    | Lanes
+    | Mission;
+}
+/**
+ * Opens the sender's window, and is the heartbeat: at least two a second.
+ */
+export interface Ack {
+  type: "ack";
+  /**
+   * Frames received on this socket so far, refused ones included and acks left out.
+   */
+  received: number;
+}
+/**
+ * An operator's first frame.
+ */
+export interface OperatorHello {
+  type: "operator_hello";
+  protocol: number;
+  name: string;
+  /**
+   * A random secret. Reconnecting with it restores the operator's lease.
+   */
+  session: string;
+}
+/**
+ * Receive this vehicle's telemetry instead of the last one's.
+ */
+export interface Watch {
+  type: "watch";
+  vehicle: string;
+}
+/**
+ * Ask for a vehicle's control lease.
+ */
+export interface Claim {
+  type: "claim";
+  vehicle: string;
+}
+export interface Release {
+  type: "release";
+  vehicle: string;
+}
+export interface ShapeLink {
+  type: "shape_link";
+  vehicle: string;
+  shape: LinkShape;
+}
+/**
+ * What the tower adds to a vehicle's link.
+ */
+export interface LinkShape {
+  rtt_ms: number;
+  /**
+   * The round trip varies by up to this much either way.
+   */
+  jitter_ms: number;
+  /**
+   * Nothing passes. As on TCP, what was sent arrives when the link returns.
+   */
+  cut: boolean;
+}
+/**
+ * An attentive operator is at the screen. Sent ten times a second by the lease's holder.
+ */
+export interface Presence {
+  type: "presence";
+  vehicle: string;
+  /**
+   * The lease under which it was given.
+   */
+  epoch: number;
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  view_stamp: number;
+}
+/**
+ * Take the vehicle into a mode, and lift a latched stop.
+ */
+export interface Engage {
+  type: "engage";
+  vehicle: string;
+  /**
+   * The lease under which it was given.
+   */
+  epoch: number;
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  view_stamp: number;
+  /**
+   * Unique among all operators: use a random prefix and a counter.
+   */
+  id: string;
+  mode: "direct" | "corridor" | "suggest" | "virtual" | "goal";
+}
+/**
+ * Brake fully. Anyone watching may send it; its epoch and age do not matter.
+ */
+export interface EmergencyStop {
+  type: "emergency_stop";
+  vehicle: string;
+  /**
+   * The lease under which it was given.
+   */
+  epoch: number;
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  view_stamp: number;
+  /**
+   * Unique among all operators: use a random prefix and a counter.
+   */
+  id: string;
+}
+/**
+ * Replace the whole corridor. Appending, reshaping and undoing all take this form.
+ */
+export interface SetCorridor {
+  type: "set_corridor";
+  vehicle: string;
+  /**
+   * The lease under which it was given.
+   */
+  epoch: number;
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  view_stamp: number;
+  /**
+   * Unique among all operators: use a random prefix and a counter.
+   */
+  id: string;
+  corridor: Corridor;
+}
+export interface Corridor {
+  /**
+   * Stays the same through edits, so that the vehicle keeps its place.
+   */
+  id: string;
+  start: Pose;
+  /**
+   * How many passed segments were cut from the front: the number of the first one listed.
+   */
+  dropped: number;
+  /**
+   * @minItems 1
+   * @maxItems 64
+   */
+  segments: CorridorSegment[];
+}
+/**
+ * East and north in metres, and yaw anticlockwise from east. A vehicle's is its rear axle's.
+ */
+export interface Pose {
+  x: number;
+  y: number;
+  yaw: number;
+}
+/**
+ * An η³ spline from the pose before it to `end`, with a boundary on either side.
+ */
+export interface CorridorSegment {
+  end: Pose1;
+  reverse: boolean;
+  /**
+   * Distances from the centre line to the boundary on the vehicle's left, at points evenly
+   * spaced by arc length from the segment's start to its end.
+   *
+   * @minItems 2
+   * @maxItems 33
+   */
+  left_m: number[];
+  /**
+   * The same on the vehicle's right.
+   *
+   * @minItems 2
+   * @maxItems 33
+   */
+  right_m: number[];
+}
+/**
+ * East and north in metres, and yaw anticlockwise from east. A vehicle's is its rear axle's.
+ */
+export interface Pose1 {
+  x: number;
+  y: number;
+  yaw: number;
+}
+/**
+ * Withdraw what was approved, and stop comfortably. Never refused for its age.
+ */
+export interface Cancel {
+  type: "cancel";
+  vehicle: string;
+  /**
+   * The lease under which it was given.
+   */
+  epoch: number;
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  view_stamp: number;
+  /**
+   * Unique among all operators: use a random prefix and a counter.
+   */
+  id: string;
+}
+export interface SetSpeedLimit {
+  type: "set_speed_limit";
+  vehicle: string;
+  /**
+   * The lease under which it was given.
+   */
+  epoch: number;
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  view_stamp: number;
+  /**
+   * Unique among all operators: use a random prefix and a counter.
+   */
+  id: string;
+  speed_mps: number;
+}
+/**
+ * Restart a simulated vehicle in one of the scenarios that its hello lists.
+ */
+export interface LoadScenario {
+  type: "load_scenario";
+  vehicle: string;
+  /**
+   * The lease under which it was given.
+   */
+  epoch: number;
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  view_stamp: number;
+  /**
+   * Unique among all operators: use a random prefix and a counter.
+   */
+  id: string;
+  scenario: string;
+}
+/**
+ * A frame or a request was not acted on.
+ */
+export interface Refusal {
+  type: "refusal";
+  reason: Reason;
+}
+/**
+ * Why something happened.
+ */
+export interface Reason {
+  /**
+   * For programs. The set may grow.
+   */
+  code: string;
+  /**
+   * For people.
+   */
+  text: string;
+}
+/**
+ * The tower's answer to either hello.
+ */
+export interface Welcome {
+  type: "welcome";
+  protocol: number;
+  /**
+   * Whether this tower takes `ShapeLink`.
+   */
+  shaping: boolean;
+}
+export interface Fleet {
+  type: "fleet";
+  /**
+   * @maxItems 256
+   */
+  vehicles: VehicleSummary[];
+}
+export interface VehicleSummary {
+  vehicle: string;
+  /**
+   * False once the vehicle has been silent for too long.
+   */
+  online: boolean;
+  phase: ("waiting" | "engaged" | "minimal_risk_stop" | "emergency_stop") | null;
+  mission: string | null;
+  holder: string | null;
+  /**
+   * The holder has fallen silent, so anyone may claim the vehicle.
+   */
+  holder_away: boolean;
+  /**
+   * Measured between the tower and the vehicle.
+   */
+  rtt_ms: number | null;
+  uplink_kbit_s: number;
+  shape: LinkShape | null;
+}
+/**
+ * Who controls a vehicle. Goes to the vehicle and to its viewers.
+ */
+export interface Lease {
+  type: "lease";
+  vehicle: string;
+  /**
+   * Grows whenever control changes hands or the vehicle boots.
+   */
+  epoch: number;
+  holder: string | null;
+  yours: boolean;
+}
+/**
+ * A vehicle's first frame. The tower passes it on to start each viewer's picture afresh.
+ */
+export interface VehicleHello {
+  type: "vehicle_hello";
+  protocol: number;
+  vehicle: string;
+  /**
+   * Random, and new whenever the vehicle's clock or memory starts again.
+   */
+  boot: string;
+  /**
+   * The highest lease epoch it has seen, so that a restarted tower counts on from there.
+   */
+  epoch: number;
+  profile: VehicleProfile;
+  /**
+   * @maxItems 5
+   */
+  modes: ("direct" | "corridor" | "suggest" | "virtual" | "goal")[];
+  scenario: string | null;
+  /**
+   * What a simulated vehicle can be restarted in.
+   *
+   * @maxItems 64
+   */
+  scenarios: ScenarioChoice[];
+}
+export interface VehicleProfile {
+  name: string;
+  wheelbase_m: number;
+  front_overhang_m: number;
+  rear_overhang_m: number;
+  width_m: number;
+  max_steer_rad: number;
+  max_steer_rate_rad_s: number;
+  max_accel_mps2: number;
+  /**
+   * Full braking, as a positive number.
+   */
+  max_decel_mps2: number;
+  max_speed_mps: number;
+  max_reverse_speed_mps: number;
+  /**
+   * Time constant of the steering actuator.
+   */
+  steer_lag_s: number;
+  /**
+   * Time constant of the drive and the brakes.
+   */
+  accel_lag_s: number;
+  grid_resolution_m: number;
+}
+export interface ScenarioChoice {
+  id: string;
+  title: string;
+}
+export interface IntentResult {
+  type: "intent_result";
+  id: string;
+  /**
+   * None when the intent was accepted.
+   */
+  refusal: Reason | null;
+}
+export interface VehicleState {
+  type: "state";
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  stamp: number;
+  pose: Pose;
+  /**
+   * Negative in reverse.
+   */
+  speed_mps: number;
+  /**
+   * The rate of change of `speed_mps`.
+   */
+  accel_mps2: number;
+  /**
+   * At the wheels; positive to the left.
+   */
+  steer_rad: number;
+  /**
+   * Both stops latch until an operator engages again.
+   */
+  phase: "waiting" | "engaged" | "minimal_risk_stop" | "emergency_stop";
+  mode: ("direct" | "corridor" | "suggest" | "virtual" | "goal") | null;
+  speed_limit_mps: number;
+  /**
+   * How old the view behind the newest command was when that arrived. None when silent.
+   */
+  loop_age_s: number | null;
+  /**
+   * Why the vehicle is slowing or stopped.
+   */
+  reason: Reason | null;
+  /**
+   * The safety gate's rule that is overriding the controller.
+   */
+  gate_rule: string | null;
+  hazards: boolean;
+  grid_age_s: number | null;
+  /**
+   * The number of the segment being driven, dropped ones counted.
+   */
+  corridor_segment: number | null;
+}
+/**
+ * The corridor in force.
+ */
+export interface CorridorState {
+  type: "corridor";
+  corridor: Corridor | null;
+}
+export interface Plan {
+  type: "plan";
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  stamp: number;
+  /**
+   * The optimised path of the rear axle.
+   */
+  path: Points | null;
+  /**
+   * The edge of the room beside the path.
+   */
+  left_bound: Points | null;
+  right_bound: Points | null;
+  /**
+   * The last pose that is free, where the way is closed.
+   */
+  blocked_at: Pose | null;
+  trajectory: PlannedTrajectory | null;
+}
+/**
+ * A polyline, as float32 offsets from a float64 origin so that centimetres survive UTM.
+ */
+export interface Points {
+  x: number;
+  y: number;
+  /**
+   * Little-endian float32: dx, dy, dx, dy, …
+   */
+  offsets: Uint8Array;
+}
+/**
+ * Every array has one entry per step, the first at the plan's stamp.
+ */
+export interface PlannedTrajectory {
+  step_s: number;
+  points: Points;
+  yaw: Uint8Array;
+  speed_mps: Uint8Array;
+  accel_mps2: Uint8Array;
+  /**
+   * Room ahead of the bumper, to whatever limits progress at that step.
+   */
+  gap_m: Uint8Array;
+  comfort_gap_m: Uint8Array;
+  safe_gap_m: Uint8Array;
+  accel_limits: Limits;
+}
+/**
+ * A quantity's bounds: the planner gives up comfort before it gives up safety.
+ */
+export interface Limits {
+  comfort_min: number;
+  comfort_max: number;
+  safe_min: number;
+  safe_max: number;
+}
+export interface RoadUsers {
+  type: "road_users";
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  stamp: number;
+  prediction_step_s: number;
+  /**
+   * @maxItems 64
+   */
+  users: RoadUser[];
+}
+export interface RoadUser {
+  id: number;
+  kind: "car" | "truck" | "bus" | "motorcycle" | "bicycle" | "pedestrian" | "unknown";
+  pose: Pose2;
+  length_m: number;
+  width_m: number;
+  /**
+   * Along its yaw.
+   */
+  speed_mps: number;
+  /**
+   * Its centre at each `prediction_step_s` from the stamp on, one polyline per manoeuvre.
+   *
+   * @maxItems 4
+   */
+  predictions: Points[];
+  /**
+   * The vehicle is waiting for it or following it.
+   */
+  yielding_to: boolean;
+}
+/**
+ * East and north in metres, and yaw anticlockwise from east. A vehicle's is its rear axle's.
+ */
+export interface Pose2 {
+  x: number;
+  y: number;
+  yaw: number;
+}
+/**
+ * 64 × 64 cells of the occupancy grid. Each tile is a stream of its own.
+ */
+export interface GridTile {
+  type: "grid_tile";
+  resolution_m: number;
+  /**
+   * The tile's west edge is at x = column × 64 × resolution.
+   */
+  column: number;
+  /**
+   * The tile's south edge is at y = row × 64 × resolution.
+   */
+  row: number;
+  /**
+   * zlib over one byte per cell, rows from south to north: 0 unknown, 1 free, 2 occupied.
+   */
+  cells: Uint8Array;
+}
+/**
+ * The lanes of the vehicle's own map that lie near it.
+ */
+export interface Lanes {
+  type: "lanes";
+  /**
+   * @maxItems 512
+   */
+  lanes: LaneOutline[];
+}
+export interface LaneOutline {
+  left: Points;
+  right: Points;
+}
+/**
+ * Why the vehicle called for help, and where it wants to go.
+ */
+export interface Mission {
+  type: "mission";
+  title: string;
+  problem: string;
+  route: Points | null;
+  /**
+   * A simulator's verdict.
+   */
+  outcome: ("arrived" | "contact") | null;
+}
+
+export const PROTOCOL_VERSION = 1 as const;
+export const MODES = ["direct","corridor","suggest","virtual","goal"] as const;
+export const ACK_INTERVAL_S = 0.04 as const;
+export const HEARTBEAT_S = 0.5 as const;
+export const MAX_SEGMENTS = 64 as const;
+export const MAX_BOUNDARY_POINTS = 33 as const;
+export const MAX_HALF_WIDTH_M = 30 as const;
+export const TILE_CELLS = 64 as const;
+export const UNKNOWN = 0 as const;
+export const FREE = 1 as const;
+export const OCCUPIED = 2 as const;
