@@ -1,0 +1,209 @@
+"""The tower's end of one socket: its channel, its limits and, for a vehicle, its shaped link."""
+
+import contextlib
+import random
+from collections.abc import Iterator
+from typing import Any, Literal
+
+import msgpack
+
+from farhelm_protocol import (
+    PROTOCOL_VERSION,
+    BacklogError,
+    Channel,
+    LinkShape,
+    Message,
+    ProtocolError,
+    Reason,
+    Refusal,
+    Stream,
+    VehicleHello,
+    decode,
+    encode,
+)
+from farhelm_protocol.shaper import LinkShaper
+from farhelm_server.closing import Close, CloseCode
+from farhelm_server.rate_limit import RateLimit
+from farhelm_server.settings import TowerSettings
+
+Role = Literal["vehicle", "operator"]
+
+TEXT_FRAME = b"\xc1text"
+"""Stands in for a text frame, which must be counted like any other. No msgpack starts this way."""
+
+
+class Connection:
+    role: Role
+
+    def __init__(
+        self, number: int, settings: TowerSettings, touched: dict[int, "Connection"], now: float
+    ) -> None:
+        self.number = number
+        self.channel = Channel(now)
+        self.opened_at = now
+        self.socket_heard_at: float | None = None
+        self.frame_rate = RateLimit(settings.frames_per_s, settings.frame_burst, now)
+        self.greeted = False
+        self.close: Close | None = None
+        self.socket_open = True
+        self._touched = touched
+        self._outbox: list[bytes] = []
+
+    @property
+    def live(self) -> bool:
+        return self.socket_open and self.close is None
+
+    @property
+    def awaits_hello(self) -> bool:
+        return not self.greeted
+
+    def arrive(self, frame: bytes, now: float) -> list[bytes]:
+        """Take a frame from the socket, and return those that have reached the channel."""
+        self.socket_heard_at = now
+        self._touched[self.number] = self
+        return [frame]
+
+    def read(self, frame: bytes, now: float) -> Message | None:
+        """The frame's message, or None if there is nothing to act on. Raises ProtocolError."""
+        try:
+            return self.channel.receive(frame, now)
+        except ProtocolError as error:
+            if frame == TEXT_FRAME:
+                text = "Text frames are not read. Send msgpack in binary frames."
+                raise ProtocolError("text_frame", text) from error
+            fields: dict[str, Any] = {}
+            if error.reason.code == "invalid":
+                fields = msgpack.unpackb(frame)
+            if fields.get("type") == "refusal":
+                return None  # two ends that refuse each other's refusals would never stop
+            # Another version's hello may have other fields; the version is the better answer.
+            version = fields.get("protocol")
+            if not self.greeted and type(version) is int and not self.check_version(version):
+                return None
+            raise
+
+    def check_version(self, version: int) -> bool:
+        """Whether the peer speaks our protocol. If not, the connection ends."""
+        if version != PROTOCOL_VERSION:
+            text = f"This tower speaks protocol {PROTOCOL_VERSION}, not {version}."
+            self.end(CloseCode.VERSION_MISMATCH, text)
+        return version == PROTOCOL_VERSION
+
+    def send(self, message: Message, now: float, frame: bytes | None = None) -> None:
+        """Queue a message, and end the connection if the peer has let too many pile up."""
+        if not self.offer(message, now, frame):
+            self.end(CloseCode.BACKLOG, "Too many messages were left unacknowledged.")
+
+    def offer(self, message: Message, now: float, frame: bytes | None = None) -> bool:
+        """Queue a message, unless too many are waiting."""
+        if not self.live:
+            return True
+        try:
+            self.channel.send(message, frame)
+        except BacklogError:
+            return False
+        self._touched[self.number] = self
+        if not isinstance(message, Stream):
+            # Left waiting for the next poll, an engage could be overtaken by a later stop and
+            # then lift it.
+            self._write(self.channel.poll(now), now)
+        return True
+
+    def refuse(self, code: str, text: str, now: float) -> None:
+        self.send(Refusal(reason=Reason(code=code, text=text)), now)
+
+    def end(self, code: CloseCode, text: str) -> None:
+        """Say why, past every queue, and have the socket closed."""
+        if self.live:
+            self.close = Close(code, text)
+            self._outbox.append(encode(Refusal(reason=Reason(code=code.name.lower(), text=text))))
+            self._touched[self.number] = self
+
+    def output(self, now: float) -> Iterator[bytes | Close]:
+        """What is due at the socket."""
+        # A peer that has not spoken gets no heartbeat, so `welcome` is the first thing it reads.
+        if self.live and self.socket_heard_at is not None:
+            self._write(self.channel.poll(now), now)
+        due, self._outbox = self._outbox, []
+        if self.socket_open:
+            yield from due
+            if self.close:
+                yield self.close
+
+    def _write(self, frames: list[bytes], now: float) -> None:
+        self._outbox += frames
+
+
+class OperatorConnection(Connection):
+    role = "operator"
+
+    def __init__(
+        self, number: int, settings: TowerSettings, touched: dict[int, Connection], now: float
+    ) -> None:
+        super().__init__(number, settings, touched, now)
+        self.session = ""
+        self.watching: str | None = None
+        self.request_rate = RateLimit(settings.requests_per_s, settings.request_burst, now)
+        self.rate_warnings = RateLimit(per_s=1.0, burst=1, now=now)
+
+
+class VehicleConnection(Connection):
+    """Both directions pass a shaper between the socket and the channel, acks included."""
+
+    role = "vehicle"
+
+    def __init__(
+        self,
+        number: int,
+        settings: TowerSettings,
+        touched: dict[int, Connection],
+        now: float,
+        shapes: dict[str, LinkShape],
+        seeds: random.Random,
+    ) -> None:
+        super().__init__(number, settings, touched, now)
+        self.name: str | None = None
+        """Known as soon as the hello is at the socket, since it decides the link's shape."""
+        self._shapes = shapes
+        self._uplink = LinkShaper(settings.link, seeds.getrandbits(32))
+        self._downlink = LinkShaper(settings.link, seeds.getrandbits(32))
+
+    @property
+    def awaits_hello(self) -> bool:
+        return self.name is None
+
+    def reshape(self, shape: LinkShape) -> None:
+        self._uplink.shape = self._downlink.shape = shape
+
+    def drained(self, now: float) -> bool:
+        """Whether all that the socket brought has come through the link, or never will."""
+        shape = self._uplink.shape
+        if shape.cut or self.socket_heard_at is None:
+            return True
+        return now >= self.socket_heard_at + (shape.rtt_ms + shape.jitter_ms) / 2000
+
+    def arrive(self, frame: bytes, now: float) -> list[bytes]:
+        super().arrive(frame, now)
+        if self.name is None:
+            with contextlib.suppress(ProtocolError):  # refused when it leaves the shaper
+                if isinstance(hello := decode(frame), VehicleHello):
+                    self.name = hello.vehicle
+                    self.reshape(self._shapes.get(self.name, self._uplink.shape))
+        try:
+            self._uplink.push(frame, now)
+        except BacklogError:
+            self.end(CloseCode.BACKLOG, "Too much was sent into a stalled link.")
+        return self.arrived(now)
+
+    def arrived(self, now: float) -> list[bytes]:
+        """The frames that the uplink lets through by now."""
+        return self._uplink.pull(now)
+
+    def _write(self, frames: list[bytes], now: float) -> None:
+        try:
+            for frame in frames:
+                self._downlink.push(frame, now)
+        except BacklogError:
+            self.end(CloseCode.BACKLOG, "Too much was waiting on a stalled link.")
+        else:
+            self._outbox += self._downlink.pull(now)

@@ -1,0 +1,42 @@
+"""What can be tuned in the tower. docs/tower.md lists the defaults."""
+
+from typing import Annotated
+
+from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, PositiveInt
+
+from farhelm_protocol import LinkShape
+from farhelm_protocol.messages.session import MAX_VEHICLES
+
+
+class TowerSettings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+
+    shaping: bool = False
+    """Whether operators may delay and cut vehicles' links. For simulations and trials."""
+    link: LinkShape = LinkShape()
+    """The shape that every vehicle's link starts with."""
+    allowed_hosts: tuple[str, ...] = ()
+    """Names that the tower is reached by, besides localhost and its own address."""
+
+    hello_timeout_s: PositiveFloat = 10.0
+    """A socket that has brought no hello by then is closed."""
+    offline_after_s: PositiveFloat = 2.0
+    """A vehicle silent for this long is shown as offline, and its name may be taken over."""
+    holder_away_after_s: PositiveFloat = 3.0
+    """A holder who sends nothing but acks for this long may be replaced."""
+    close_after_silence_s: PositiveFloat = 120.0
+    """Long, because mobile links come back from stalls of 80 s."""
+    forget_after_s: PositiveFloat = 300.0
+    """A vehicle without a socket leaves the fleet after this long."""
+    fleet_interval_s: PositiveFloat = 0.5
+
+    max_vehicles: Annotated[int, Field(ge=1, le=MAX_VEHICLES)] = MAX_VEHICLES
+    max_sockets_per_role: PositiveInt = 512
+    max_tiles: PositiveInt = 1024
+    """Grid tiles kept per vehicle for viewers who join later."""
+    frames_per_s: PositiveFloat = 2000.0
+    """A socket that carries more is closed."""
+    frame_burst: PositiveInt = 8192
+    requests_per_s: PositiveFloat = 200.0
+    """What an operator sends beyond this is refused, except acks and emergency stops."""
+    request_burst: PositiveInt = 500

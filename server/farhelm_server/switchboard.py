@@ -1,0 +1,96 @@
+"""Runs the tower's core on real sockets and the real clock, all on one event loop."""
+
+import asyncio
+import contextlib
+import logging
+import time
+
+from fastapi import WebSocket, WebSocketDisconnect
+
+from farhelm_server.tower import Close, CloseCode, Role, Tower
+
+TICK_S = 0.02
+SHAPED_TICK_S = 0.004
+"""A shaped frame leaves on a tick, so the tick adds to the delay that was asked for."""
+MAX_UNSENT_BYTES = 4 * 1024 * 1024
+"""Well above the send window: only a peer that acknowledges without reading gets here."""
+GOODBYE_S = 2.0
+"""How long a closing socket gets to take its last frames."""
+
+log = logging.getLogger(__name__)
+
+
+class _Line:
+    """What waits for one socket. Each has its own writer, so a stuck one holds up no other."""
+
+    def __init__(self, socket: WebSocket, deadline: asyncio.Timeout) -> None:
+        self._socket = socket
+        self._deadline = deadline
+        self._unsent: asyncio.Queue[bytes | Close] = asyncio.Queue()
+        self._unsent_bytes = 0
+        self.closing = False
+
+    def put(self, item: bytes | Close) -> None:
+        if self.closing:
+            return
+        if isinstance(item, bytes):
+            self._unsent_bytes += len(item)
+            if self._unsent_bytes > MAX_UNSENT_BYTES:
+                item = Close(CloseCode.BACKLOG, "The socket is not being read.")
+        if isinstance(item, Close):
+            self.closing = True
+            self._deadline.reschedule(asyncio.get_running_loop().time() + GOODBYE_S)
+        self._unsent.put_nowait(item)
+
+    async def write(self) -> None:
+        # Starlette raises RuntimeError for a write that follows the peer's close.
+        with contextlib.suppress(WebSocketDisconnect, RuntimeError):
+            while isinstance(item := await self._unsent.get(), bytes):
+                await self._socket.send_bytes(item)
+                self._unsent_bytes -= len(item)
+            await self._socket.close(int(item.code), item.short_reason)
+
+
+class Switchboard:
+    def __init__(self, tower: Tower) -> None:
+        self._tower = tower
+        self._lines: dict[int, _Line] = {}
+
+    async def keep_time(self) -> None:
+        """Poll the core until cancelled."""
+        settings = self._tower.settings
+        shaped = settings.shaping or settings.link.rtt_ms or settings.link.jitter_ms
+        while True:
+            await asyncio.sleep(SHAPED_TICK_S if shaped and self._lines else TICK_S)
+            try:
+                self._deliver(self._tower.poll(time.monotonic()))
+            except Exception:
+                # Without this loop every vehicle would lose its heartbeat.
+                log.exception("The tower's poll failed")
+
+    async def serve(self, socket: WebSocket, role: Role) -> None:
+        """Carry one socket until either end closes it."""
+        await socket.accept()
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(None) as deadline:
+                connection = self._tower.open(role, time.monotonic())
+                line = self._lines[connection] = _Line(socket, deadline)
+                writer = asyncio.create_task(line.write())
+                try:
+                    await self._read(socket, connection)
+                finally:
+                    writer.cancel()
+                    del self._lines[connection]
+                    self._tower.closed(connection, time.monotonic())
+
+    async def _read(self, socket: WebSocket, connection: int) -> None:
+        while (event := await socket.receive())["type"] == "websocket.receive":
+            frame = event.get("bytes")
+            now = time.monotonic()
+            self._tower.receive(connection, event["text"] if frame is None else frame, now)
+            self._deliver(self._tower.flush(now))
+            await asyncio.sleep(0)  # buffered frames arrive without a pause; give others a turn
+
+    def _deliver(self, output: list[tuple[int, bytes | Close]]) -> None:
+        for connection, item in output:
+            self._lines[connection].put(item)

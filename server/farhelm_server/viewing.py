@@ -1,0 +1,18 @@
+"""Starting a viewer's picture of a vehicle afresh."""
+
+from farhelm_server.connection import OperatorConnection
+from farhelm_server.fleet import FleetBoard
+from farhelm_server.roster import Vehicle
+
+
+def start_picture(
+    viewer: OperatorConnection, vehicle: Vehicle | None, fleet: FleetBoard, now: float
+) -> None:
+    """Drop what waits from the last picture, and send this one. A vehicle yet to come has none."""
+    viewer.channel.drop_streams()
+    if vehicle:
+        viewer.send(vehicle.hello, now, vehicle.hello_frame)
+        viewer.send(vehicle.lease(viewer.session), now)
+        for message, frame in vehicle.picture:
+            viewer.send(message, now, frame)
+    fleet.show(viewer, now)  # it may have been among the dropped streams
