@@ -1,0 +1,36 @@
+"""The `farhelm` command. Each subcommand imports what it needs only when it runs."""
+
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from farhelm_cli.tower import tower
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(tower)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"farhelm {version('farhelm')}")
+        raise typer.Exit
+
+
+@app.callback()
+def farhelm(
+    _version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """A remote operator workstation for automated vehicles."""
+
+
+def main() -> None:
+    app(prog_name="farhelm")
