@@ -121,9 +121,9 @@ class Connection:
 
     def output(self, now: float) -> Iterator[bytes | Close]:
         """What is due at the socket."""
-        # A peer that has not spoken gets no heartbeat, so `welcome` is the first thing it reads.
-        if self.live and self.socket_heard_at is not None:
-            self._write(self.channel.poll(now), now)
+        # No heartbeat before the hello, so that `welcome` is the first thing a peer reads.
+        if self.live:
+            self._write(self.channel.poll(now) if self.greeted else [], now)
         due, self._outbox = self._outbox, []
         if self.socket_open:
             yield from due
