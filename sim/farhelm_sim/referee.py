@@ -1,0 +1,114 @@
+"""The verdict on a run, from exact polygons and true states."""
+
+import math
+
+import numpy as np
+import shapely
+
+from farhelm_agent.vehicle import Track
+from farhelm_protocol.frames import to_local
+from farhelm_sim.plant import TrueState
+from farhelm_sim.scenario import Scenario
+from farhelm_sim.shapes import body_middle, body_outline, outline_edges, size_scale
+from farhelm_sim.traffic import Traffic, user_corners
+
+ARRIVAL_RADIUS_M = 3.0
+"""For a full-size car."""
+STANDING_SPEED_MPS = 0.05
+MAX_CLEARANCE_M = 100.0
+"""Reported when nothing ever came nearer, so that the figure is always finite."""
+_BACK_SHARE = 0.25
+"""How much of the body's length counts as its back."""
+
+
+class Referee:
+    def __init__(self, scenario: Scenario) -> None:
+        self.contacts = 0
+        """Touching one thing counts once, until the two have parted."""
+        self.first_contact: str | None = None
+        self.min_clearance_m = MAX_CLEARANCE_M
+        """From the body to kerbs, obstacles and road users."""
+        self.arrived = False
+        """Once true, it stays true."""
+        self.removed_traffic = 0
+        self._scenario = scenario
+        self._profile = scenario.profile
+        self._touching: set[str] = set()
+        self._present: set[int] = set()
+        self._obstacles = shapely.STRtree([obstacle.area for obstacle in scenario.obstacles])
+        # Single edges, so that the nearest is found without measuring a whole town's outline.
+        kerbs = outline_edges([] if scenario.road is None else [scenario.road])
+        self._kerbs = shapely.STRtree(shapely.linestrings(kerbs.reshape(-1, 2, 2)))
+        shapely.prepare(scenario.road)
+
+    def judge(self, now: float, state: TrueState, traffic: Traffic) -> None:
+        """Takes the recorded users out of `traffic` that ran into the vehicle."""
+        body = body_outline(self._profile, state.x, state.y, state.yaw)
+        touching = self._touched_scenery(body) | self._touched_users(body, state, traffic)
+        for name in sorted(touching - self._touching):
+            self.contacts += 1
+            self.min_clearance_m = 0.0
+            if self.first_contact is None:
+                self.first_contact = f"{name} at {now:.1f} s, near ({state.x:.1f}, {state.y:.1f})"
+        self._touching = touching
+        self.arrived = self.arrived or self._is_at_goal(now, state)
+
+    def _is_at_goal(self, now: float, state: TrueState) -> bool:
+        if abs(state.speed) >= STANDING_SPEED_MPS or now > self._scenario.time_limit_s:
+            return False
+        radius = ARRIVAL_RADIUS_M * size_scale(self._profile)
+        return math.dist((state.x, state.y), self._scenario.route[-1]) <= radius
+
+    def _touched_scenery(self, body: shapely.Polygon) -> set[str]:
+        obstacles, road = self._scenario.obstacles, self._scenario.road
+        touched = {obstacles[index].name for index in self._obstacles.query(body, "intersects")}
+        if road is not None and not shapely.covers(road, body):
+            touched.add("the kerb")
+        for tree in (self._obstacles, self._kerbs):
+            nearer = tree.query(body, "dwithin", distance=self.min_clearance_m)
+            if len(nearer):
+                self._note_clearance(np.min(shapely.distance(body, tree.geometries[nearer])))
+        return touched
+
+    def _touched_users(self, body: shapely.Polygon, state: TrueState, traffic: Traffic) -> set[str]:
+        profile, touched = self._profile, set()
+        middle = body_middle(profile, state.x, state.y, state.yaw)
+        body_radius = math.hypot(profile.length_m, profile.width_m) / 2
+        for user in traffic.users:
+            radii = body_radius + math.hypot(user.length, user.width) / 2
+            if math.dist(middle, (user.x, user.y)) - radii > self.min_clearance_m:
+                continue
+            name, outline = f"{user.kind} {user.id}", shapely.polygons(user_corners(user))
+            gap = shapely.distance(body, outline)
+            recorded = traffic.is_recorded(user)
+            if gap > 0:
+                # One that is about to be removed would otherwise leave a clearance of nothing.
+                if not (recorded and self._is_running_into(user, outline, body, state)):
+                    self._note_clearance(gap)
+            elif (
+                recorded
+                and name not in self._touching
+                and self._is_running_into(user, outline, body, state)
+            ):
+                traffic.remove(user)
+                self.removed_traffic += 1
+            else:
+                touched.add(name)
+        self._present = {user.id for user in traffic.users}
+        return touched
+
+    def _is_running_into(
+        self, user: Track, outline: shapely.Polygon, body: shapely.Polygon, state: TrueState
+    ) -> bool:
+        """Whether it meets a standing vehicle, catches up with its back, or has only just appeared."""
+        if abs(state.speed) < STANDING_SPEED_MPS or user.id not in self._present:
+            return True
+        if state.speed < 0 or user.speed * math.cos(user.yaw - state.yaw) <= state.speed:
+            return False
+        overlap = shapely.intersection(body, outline)
+        meeting = shapely.shortest_line(body, outline) if overlap.is_empty else overlap
+        ahead, _ = to_local(meeting.centroid.coords[0], state.x, state.y, state.yaw)
+        return bool(ahead + self._profile.rear_overhang_m < _BACK_SHARE * self._profile.length_m)
+
+    def _note_clearance(self, gap: float) -> None:
+        self.min_clearance_m = min(self.min_clearance_m, float(gap))

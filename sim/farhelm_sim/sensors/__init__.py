@@ -1,0 +1,1 @@
+"""What the simulated vehicle perceives of the true world."""

@@ -1,0 +1,137 @@
+"""A 360° LiDAR with occlusion, and the rolling occupancy grid that remembers what it saw."""
+
+import math
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from farhelm_agent.compiled import Array, Cells
+from farhelm_agent.vehicle import Grid, Track
+from farhelm_protocol import FREE, OCCUPIED, TILE_CELLS, UNKNOWN
+from farhelm_sim.plant import TrueState
+from farhelm_sim.scenario import Scenario
+from farhelm_sim.sensors.raster import fill_inside, trace_edges
+from farhelm_sim.sensors.settings import SensorSettings
+from farhelm_sim.sensors.sight import facing_within, mark_visible_cells, visible_parts
+from farhelm_sim.shapes import body_corners, body_middle, outline_edges
+from farhelm_sim.traffic import user_corners
+
+_SCENERY = -1
+"""The owner of an edge that belongs to no road user."""
+
+
+class Lidar:
+    """Works in cells of the world's lattice, whose cell [0, 0] has its corner at the origin."""
+
+    def __init__(self, scenario: Scenario, settings: SensorSettings) -> None:
+        self._profile = scenario.profile
+        self._resolution = scenario.profile.grid_resolution_m
+        self._settings = settings
+        self._size = settings.grid_tiles * TILE_CELLS
+        sensed = [obstacle.area for obstacle in scenario.obstacles if obstacle.lidar]
+        self._walls = outline_edges(sensed) / self._resolution
+        road = scenario.road
+        self._kerbs = None if road is None else outline_edges([road]) / self._resolution
+        self._corner: tuple[int, int] | None = None
+        """The column and row of the grid's south-west cell."""
+        self._memory = self._blank()
+        """The scenery seen so far. Road users never enter it, so they leave no trail."""
+        self._scenery = self._blank()
+        """What each cell turns out to be once its centre is in sight."""
+
+    def scan(
+        self, now: float, state: TrueState, users: Sequence[Track]
+    ) -> tuple[Grid, list[Track]]:
+        """A new grid, and the road users of which any part is in sight."""
+        x, y = body_middle(self._profile, state.x, state.y, state.yaw)
+        reach = self._settings.lidar_range_cells
+        track_reach = reach * max(self._settings.track_range_factor, 1.0)
+        sensor = np.array([x, y]) / self._resolution
+        corner = self._follow(sensor)
+        in_grid = sensor - corner
+        faces, owners = self._faces(sensor, users, track_reach)
+
+        visible = self._blank()
+        mark_visible_cells(visible, in_grid[0], in_grid[1], faces, reach)
+        cv2.copyTo(self._scenery, visible, self._memory)
+        parts = visible_parts(faces, reach)
+        hits, hit_owners = parts[:, :4] + np.tile(in_grid, 2), owners[parts[:, 4].astype(int)]
+        trace_edges(self._memory, hits[hit_owners == _SCENERY], OCCUPIED)
+
+        cells = self._memory.copy()
+        trace_edges(cells, hits[hit_owners != _SCENERY], OCCUPIED)
+        body = body_corners(self._profile, state.x, state.y, state.yaw)
+        _clear_under(cells, body / self._resolution - corner)
+
+        seen = set(hit_owners.tolist())
+        if users:
+            seen.update(owners[visible_parts(faces, track_reach)[:, 4].astype(int)].tolist())
+        west, south = (corner * self._resolution).tolist()
+        grid = Grid(now, west, south, self._resolution, cells)
+        return grid, [user for user in users if user.id in seen]
+
+    def _faces(self, sensor: Array, users: Sequence[Track], reach: float) -> tuple[Array, Array]:
+        """Relative to the sensor, with the id of each one's owner."""
+        x, y = sensor * self._resolution
+        reach_m = reach * self._resolution
+        near = [u for u in users if math.hypot(u.x - x, u.y - y) < reach_m + u.length + u.width]
+        boxes = np.array([user_corners(user) for user in near]).reshape(-1, 4, 2)
+        edges = np.vstack([self._walls, _ring_edges(boxes) / self._resolution]) - np.tile(sensor, 2)
+        owners = np.concatenate(
+            [np.full(len(self._walls), _SCENERY), np.repeat([user.id for user in near], 4)]
+        )
+        facing = facing_within(edges, reach)
+        return edges[facing], owners[facing]
+
+    def _follow(self, sensor: Array) -> Array:
+        """Roll the grid by whole tiles to keep the sensor in its middle; returns its corner."""
+        column, row = (round((at - self._size / 2) / TILE_CELLS) * TILE_CELLS for at in sensor)
+        if (column, row) != self._corner:
+            if self._corner is not None:
+                self._memory = _rolled(
+                    self._memory, column - self._corner[0], row - self._corner[1]
+                )
+            self._corner = (column, row)
+            self._scenery = self._rasterise_scenery(np.array([column, row, column, row]))
+        return np.array([column, row], dtype=np.float64)
+
+    def _rasterise_scenery(self, corner: Array) -> Cells:
+        scenery = np.full((self._size, self._size), FREE, dtype=np.uint8)
+        if self._kerbs is not None:
+            on_road = self._blank()
+            fill_inside(on_road, self._kerbs - corner, 1)
+            scenery[on_road == 0] = OCCUPIED
+        # A cell that a wall cuts is occupied even if its centre is seen, so nothing thin is erased.
+        trace_edges(scenery, self._walls - corner, OCCUPIED)
+        return scenery
+
+    def _blank(self) -> Cells:
+        return np.zeros((self._size, self._size), dtype=np.uint8)
+
+
+def _ring_edges(rings: Array) -> Array:
+    return np.concatenate([rings, np.roll(rings, -1, axis=-2)], axis=-1).reshape(-1, 4)
+
+
+def _rolled(cells: Cells, columns: int, rows: int) -> Cells:
+    """What is still in view after the grid has moved east and north by so many cells."""
+    rolled, size = np.full_like(cells, UNKNOWN), len(cells)
+    if max(abs(columns), abs(rows)) < size:
+        old, new = (
+            tuple(
+                slice(max(sign * step, 0), size + min(sign * step, 0)) for step in (rows, columns)
+            )
+            for sign in (1, -1)
+        )
+        rolled[new] = cells[old]
+    return rolled
+
+
+def _clear_under(cells: Cells, body: Array) -> None:
+    west, south = np.maximum(body.min(axis=0), 0).astype(int)
+    east, north = np.ceil(body.max(axis=0)).astype(int)
+    patch = cells[south:north, west:east]
+    under = np.zeros(patch.shape, dtype=np.uint8)
+    fill_inside(under, _ring_edges(body - (west, south)), 1)
+    patch[under == 1] = FREE

@@ -1,0 +1,122 @@
+"""Exact line of sight from a sensor at the origin: the limit of casting ever more rays.
+
+A face is an edge (x0, y0, x1, y1) whose outside, its right, is turned to the sensor. Its shadow is
+convex: between the rays through its two ends, and behind it. So a shadow covers one interval of
+any straight line, be that a row of cells or another face.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from farhelm_agent.compiled import Array, Cells, kernel
+from farhelm_sim.sensors.raster import cell_index
+
+_SLIVER = 1e-6
+"""Lengths below this, in cells, are rounding errors."""
+
+
+def facing_within(edges: Array, reach: float) -> NDArray[np.bool_]:
+    """Which edges are faces, leaving out most that lie beyond the reach."""
+    x0, y0, x1, y1 = edges.T
+    near = (np.minimum(x0, x1) < reach) & (np.maximum(x0, x1) > -reach)
+    near &= (np.minimum(y0, y1) < reach) & (np.maximum(y0, y1) > -reach)
+    return np.asarray(near & (x0 * y1 - y0 * x1 < 0))
+
+
+@kernel
+def _keep_positive(low: float, high: float, value: float, slope: float) -> tuple[float, float]:
+    """The part of [low, high] in which value + slope × t ≥ 0. It is empty if low > high."""
+    if slope > 0:
+        return max(low, -value / slope), high
+    if slope < 0:
+        return low, min(high, -value / slope)
+    return (low, high) if value >= 0 else (math.inf, -math.inf)
+
+
+@kernel
+def _shadow_on_line(
+    faces: Array, index: int, x: float, y: float, dx: float, dy: float, low: float, high: float
+) -> tuple[float, float]:
+    """The t in [low, high] for which (x, y) + t × (dx, dy) lies in one face's shadow."""
+    x0, y0, x1, y1 = faces[index, 0], faces[index, 1], faces[index, 2], faces[index, 3]
+    low, high = _keep_positive(low, high, y0 * x - x0 * y, y0 * dx - x0 * dy)
+    low, high = _keep_positive(low, high, x1 * y - y1 * x, x1 * dy - y1 * dx)
+    east, north = x1 - x0, y1 - y0
+    # The margin keeps two faces that coincide from hiding each other.
+    behind = east * (y - y0) - north * (x - x0) - _SLIVER * (abs(east) + abs(north))
+    return _keep_positive(low, high, behind, east * dy - north * dx)
+
+
+@kernel
+def _within_reach(x: float, y: float, dx: float, dy: float, reach: float) -> tuple[float, float]:
+    """The t for which (x, y) + t × (dx, dy) is within reach of the sensor."""
+    squared, along = dx * dx + dy * dy, x * dx + y * dy
+    discriminant = along * along - squared * (x * x + y * y - reach * reach)
+    if discriminant <= 0:
+        return math.inf, -math.inf
+    root = math.sqrt(discriminant)
+    return (-along - root) / squared, (-along + root) / squared
+
+
+@kernel
+def _set_centres_between(line: Cells, west: float, east: float, value: int) -> None:
+    first = max(cell_index(west + 0.5 - _SLIVER, len(line)), 0)
+    span = line[first : max(cell_index(east + 0.5 + _SLIVER, len(line)), first)]
+    for column in range(len(span)):
+        span[column] = value
+
+
+@kernel
+def mark_visible_cells(visible: Cells, x: float, y: float, faces: Array, reach: float) -> None:
+    """Set the cells whose centres are in sight of a sensor at (x, y). `visible` starts as zeros."""
+    for row in range(len(visible)):
+        north = row + 0.5 - y
+        west, east = _within_reach(0.0, north, 1.0, 0.0, reach)
+        _set_centres_between(visible[row], x + west, x + east, np.int64(1))
+        for index in range(len(faces)):
+            low, high = _shadow_on_line(faces, index, 0.0, north, 1.0, 0.0, west, east)
+            if low <= high:
+                _set_centres_between(visible[row], x + low, x + high, np.int64(0))
+
+
+@kernel
+def visible_parts(faces: Array, reach: float) -> Array:
+    """The pieces of faces that are in sight, as rows of x0, y0, x1, y1 and the face's index."""
+    # Each shadow's border cuts only the face that is seen next to it, and more are needed only
+    # where many faces cross.
+    parts = np.empty((4 * len(faces), 5))
+    shadows = np.empty((len(faces), 2))
+    count = 0
+    for index in range(len(faces)):
+        x, y = faces[index, 0], faces[index, 1]
+        dx, dy = faces[index, 2] - x, faces[index, 3] - y
+        start, end = _within_reach(x, y, dx, dy, reach)
+        start, end, sliver = max(start, 0.0), min(end, 1.0), _SLIVER / math.hypot(dx, dy)
+        found = 0
+        for other in range(len(faces)):
+            if start >= end:
+                break
+            low, high = _shadow_on_line(faces, other, x, y, dx, dy, start, end)
+            if high <= low or other == index:
+                continue
+            if low <= start:
+                start = high
+            elif high >= end:
+                end = low
+            else:
+                shadows[found, 0], shadows[found, 1] = low, high
+                found += 1
+        while start < end and count < len(parts):
+            stop = resume = end
+            for other in range(found):
+                if shadows[other, 1] > start and shadows[other, 0] < stop:
+                    stop, resume = shadows[other, 0], shadows[other, 1]
+            if stop - start > sliver:
+                parts[count, 0], parts[count, 1] = x + start * dx, y + start * dy
+                parts[count, 2], parts[count, 3] = x + stop * dx, y + stop * dy
+                parts[count, 4] = index
+                count += 1
+            start = resume
+    return parts[:count]
