@@ -45,7 +45,7 @@ class Placement:
         ]
         shifts.sort(key=lambda shift: math.hypot(*shift))
         places = to_world(np.array(shifts) + np.array([axle, 0.0]), *middle).tolist()
-        roomy = (place for place in places if not self.touched(*place[:2], yaw, self._margin))
+        roomy = ((x, y) for x, y in places if not self.touched(x, y, yaw, self._margin))
         x, y = next(roomy, places[0])
         return x, y, yaw
 

@@ -100,7 +100,7 @@ class Referee:
     def _is_running_into(
         self, user: Track, outline: shapely.Polygon, body: shapely.Polygon, state: TrueState
     ) -> bool:
-        """Whether it meets a standing vehicle, catches up with its back, or has only just appeared."""
+        """Whether it meets a standing vehicle, catches up with its back, or just appeared."""
         if abs(state.speed) < STANDING_SPEED_MPS or user.id not in self._present:
             return True
         if state.speed < 0 or user.speed * math.cos(user.yaw - state.yaw) <= state.speed:

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from farhelm_agent.compiled import Array
 from farhelm_agent.vehicle import Lane
-from farhelm_sim.maps.street_map import StreetMap, lane_area, pave
+from farhelm_sim.maps.street_map import StreetMap, pave
 from farhelm_sim.shapes import enclosed_area, headings
 
 _SLIVER_SHARE = 0.1
@@ -35,11 +35,12 @@ def build_roads(roads: Sequence[Road], paved_areas: Sequence[shapely.Geometry]) 
             bounds.append((left, right))
         else:
             bounds += [(road.centre, right), (road.centre[::-1], left[::-1])]
-        edges = (_offset(road.centre, side * (half + road.shoulder)) for side in (1, -1))
-        surfaces.append(enclosed_area(np.vstack([next(edges), next(edges)[::-1]])))
+        paved = half + road.shoulder
+        outline = np.vstack([_offset(road.centre, paved), _offset(road.centre, -paved)[::-1]])
+        surfaces.append(enclosed_area(outline))
     sliver = _SLIVER_SHARE * min((road.lane_width for road in roads), default=0.1)
     lanes = _linked(bounds, sliver) if bounds else ()
-    return StreetMap(lanes, pave([*surfaces, *map(lane_area, lanes)], sliver))
+    return StreetMap(lanes, pave(surfaces, sliver))
 
 
 def _offset(line: Array, leftward: float) -> Array:

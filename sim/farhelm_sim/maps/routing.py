@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from farhelm_agent.compiled import Array
-from farhelm_protocol.frames import to_local
+from farhelm_protocol.frames import to_local, wrap_angle
 from farhelm_sim.maps.street_map import StreetMap
 from farhelm_sim.shapes import arc_lengths, headings, resample, without_repeats
 
@@ -19,6 +19,7 @@ _LANE_CHANGE_STEPS = 8
 _LANE_CHANGE_PENALTY_M = 20.0
 _ENTRY_AHEAD_M = 3.0
 _ENTRY_REACH_M = 15.0
+_ENTRY_TURN_M_PER_RAD = 5.0
 _MAX_LANE_STEPS = 5000
 
 
@@ -89,8 +90,9 @@ def _entries(
 ) -> NDArray[np.intp]:
     """Where the vehicle may join the lanes. In a junction, several overlap."""
     ahead, left = to_local(points, *start).T / scale
-    distance = np.hypot(ahead - _ENTRY_AHEAD_M, left)
-    distance[(ahead < _STEP_M / 2) | (np.cos(yaws - start[2]) < 0.5)] = np.inf
+    turn = np.abs(wrap_angle(yaws - start[2]))
+    distance = np.hypot(ahead - _ENTRY_AHEAD_M, left) + _ENTRY_TURN_M_PER_RAD * turn
+    distance[(ahead < _STEP_M / 2) | (turn > np.pi / 3)] = np.inf
     return np.flatnonzero(distance <= min(distance.min() + _STEP_M / 2, _ENTRY_REACH_M))
 
 

@@ -14,7 +14,7 @@ from farhelm_sim.sensors.settings import SensorSettings
 class Noise:
     def __init__(self, settings: SensorSettings, scale: float, seed: int) -> None:
         # Two streams, so that adding a road user leaves the pose's noise as it was.
-        self._pose_random, self._track_random = np.random.default_rng(seed).spawn(2)
+        self._pose_random, self._track_random = np.random.default_rng(seed % 2**64).spawn(2)
         pose_m, track_m = settings.pose_noise_m * scale, settings.track_noise_m * scale
         self._pose_spread = np.array([pose_m, pose_m, settings.pose_noise_rad])
         self._track_spread = np.array(

@@ -61,7 +61,7 @@ def _within_reach(x: float, y: float, dx: float, dy: float, reach: float) -> tup
 
 
 @kernel
-def _set_centres_between(line: Cells, west: float, east: float, value: int) -> None:
+def _set_centres_between(line: Cells, west: float, east: float, value: bool) -> None:
     first = max(cell_index(west + 0.5 - _SLIVER, len(line)), 0)
     span = line[first : max(cell_index(east + 0.5 + _SLIVER, len(line)), first)]
     for column in range(len(span)):
@@ -74,18 +74,18 @@ def mark_visible_cells(visible: Cells, x: float, y: float, faces: Array, reach: 
     for row in range(len(visible)):
         north = row + 0.5 - y
         west, east = _within_reach(0.0, north, 1.0, 0.0, reach)
-        _set_centres_between(visible[row], x + west, x + east, np.int64(1))
+        _set_centres_between(visible[row], x + west, x + east, True)
         for index in range(len(faces)):
             low, high = _shadow_on_line(faces, index, 0.0, north, 1.0, 0.0, west, east)
             if low <= high:
-                _set_centres_between(visible[row], x + low, x + high, np.int64(0))
+                _set_centres_between(visible[row], x + low, x + high, False)
 
 
 @kernel
 def visible_parts(faces: Array, reach: float) -> Array:
     """The pieces of faces that are in sight, as rows of x0, y0, x1, y1 and the face's index."""
-    # Each shadow's border cuts only the face that is seen next to it, and more are needed only
-    # where many faces cross.
+    # The nearest of n faces changes at most 2n times around the sensor, and barely more often
+    # where faces cross.
     parts = np.empty((4 * len(faces), 5))
     shadows = np.empty((len(faces), 2))
     count = 0
