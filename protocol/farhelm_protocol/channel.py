@@ -14,6 +14,7 @@ ACK_INTERVAL_S = 0.04
 HEARTBEAT_S = 0.5
 MAX_QUEUED_MESSAGES = 256
 MAX_SLOTS = 2048
+BULK_URGENCY = 2
 
 
 class BacklogError(RuntimeError):
@@ -80,6 +81,8 @@ class Channel:
             write(self._ordered.popleft())
         if self._slots and not self._ordered and self.window.is_open(now):
             for slot in sorted(self._slots, key=lambda slot: self._slots[slot][0]):
+                if self._slots[slot][0] >= BULK_URGENCY and not self.window.has_room_for_bulk(now):
+                    break
                 write(self._slots.pop(slot)[1])
                 if not self.window.is_open(now):
                     break

@@ -28,6 +28,8 @@ class SendWindow:
         self._under_way: deque[_Sent] = deque()
         self._bytes = 0
         self._acknowledged = 0
+        self._deliveries: deque[tuple[float, int]] = deque()
+        self._delivered_bytes = 0
         self._path_rtt_s = 0.0
         self.rtt_s: float | None = None
         """The newest measured round trip."""
@@ -41,6 +43,15 @@ class SendWindow:
             return True
         return not self.full and self.queueing_s(now) < MAX_QUEUEING_S
 
+    def has_room_for_bulk(self, now: float) -> bool:
+        """Whether no more is under way than the link has lately shown that it can carry.
+
+        Lateness shows only after a round trip, by when a burst could have filled a slow link for
+        many seconds.
+        """
+        self._forget_old_deliveries(now)
+        return self._bytes < FLOOR_BYTES + self._delivered_bytes
+
     def queueing_s(self, now: float) -> float:
         """How long the oldest frame is overdue."""
         if not self._under_way:
@@ -52,7 +63,7 @@ class SendWindow:
         self._bytes += size
 
     def acknowledge(self, received: int, now: float) -> None:
-        newest = None
+        newest, bytes_before = None, self._bytes
         while self._acknowledged < received and self._under_way:
             newest = self._under_way.popleft()
             self._bytes -= newest.size
@@ -62,3 +73,11 @@ class SendWindow:
         self.rtt_s = now - newest.time
         if newest.into_short_queue or self.rtt_s < self._path_rtt_s:
             self._path_rtt_s = min(self.rtt_s, MAX_PATH_RTT_S)
+        self._deliveries.append((now, bytes_before - self._bytes))
+        self._delivered_bytes += bytes_before - self._bytes
+        self._forget_old_deliveries(now)
+
+    def _forget_old_deliveries(self, now: float) -> None:
+        since = now - self._path_rtt_s - MAX_QUEUEING_S / 2
+        while self._deliveries and self._deliveries[0][0] < since:
+            self._delivered_bytes -= self._deliveries.popleft()[1]
