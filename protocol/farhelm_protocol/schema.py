@@ -45,7 +45,13 @@ def operator_schema() -> JsonSchemaValue:
     directions = create_model(
         "OperatorFrames", sent=(codec.FromOperator, ...), received=(codec.ToOperator, ...)
     )
-    return directions.model_json_schema(schema_generator=_WireSchema)
+    schema = directions.model_json_schema(schema_generator=_WireSchema)
+    for model in schema["$defs"].values():
+        for field in model["properties"].values():
+            if "$ref" in field:
+                # The generator would make a numbered copy of a type for each description.
+                field.pop("description", None)
+    return schema
 
 
 if __name__ == "__main__":

@@ -192,7 +192,7 @@ export interface Pose {
  * An η³ spline from the pose before it to `end`, with a boundary on either side.
  */
 export interface CorridorSegment {
-  end: Pose1;
+  end: Pose;
   reverse: boolean;
   /**
    * Distances from the centre line to the boundary on the vehicle's left, at points evenly
@@ -209,14 +209,6 @@ export interface CorridorSegment {
    * @maxItems 33
    */
   right_m: number[];
-}
-/**
- * East and north in metres, and yaw anticlockwise from east. A vehicle's is its rear axle's.
- */
-export interface Pose1 {
-  x: number;
-  y: number;
-  yaw: number;
 }
 /**
  * Withdraw what was approved, and stop comfortably. Never refused for its age.
@@ -534,7 +526,7 @@ export interface RoadUsers {
 export interface RoadUser {
   id: number;
   kind: "car" | "truck" | "bus" | "motorcycle" | "bicycle" | "pedestrian" | "unknown";
-  pose: Pose2;
+  pose: Pose;
   length_m: number;
   width_m: number;
   /**
@@ -551,14 +543,6 @@ export interface RoadUser {
    * The vehicle is waiting for it or following it.
    */
   yielding_to: boolean;
-}
-/**
- * East and north in metres, and yaw anticlockwise from east. A vehicle's is its rear axle's.
- */
-export interface Pose2 {
-  x: number;
-  y: number;
-  yaw: number;
 }
 /**
  * 64 × 64 cells of the occupancy grid. Each tile is a stream of its own.

@@ -1,0 +1,61 @@
+import { expect } from "@playwright/test";
+import { test } from "./operator";
+
+const DRIVE = { timeout: 90_000 };
+
+test("two drags pass the building site at 500 ms", async ({ operator }) => {
+  await operator.placeAt(52);
+  await expect(operator.region("Control")).toContainText("You");
+  await expect.poll(() => operator.state?.pose.x, DRIVE).toBeGreaterThan(25);
+  await operator.placeAt(70);
+  await operator.button("Plots").click();
+  await expect(operator.region("Plots").locator("canvas")).toHaveCount(3);
+  await expect(operator.region("Loop age")).toContainText(/\d{3} ms/);
+  await expect(operator.banner("Arrived without contact")).toBeVisible(DRIVE);
+});
+
+test("a corridor is pending at once, then reshaped, undone and cancelled", async ({ operator }) => {
+  // A still map and a standing vehicle, so that a handle stays where it was aimed at.
+  await operator.page.keyboard.press("f");
+  await operator.page.keyboard.press("Space");
+  await expect(operator.button("Engage again")).toBeVisible();
+  await operator.button("Cut the link").click();
+  await operator.placeAt(16);
+  await expect(operator.corridorStatus).toHaveText("1 segment, pending");
+  await operator.button("Restore the link").click();
+  await expect(operator.corridorStatus).toHaveText("1 segment accepted");
+
+  const leftM = () => operator.corridor?.segments[0].left_m[2];
+  await operator.drag([8, 3.1], [8, 1.1]);
+  await expect.poll(leftM).toBeCloseTo(3, 0);
+  await operator.button("Undo").click();
+  await expect.poll(leftM).toBe(5);
+  await operator.button("Wider").click();
+  await expect.poll(leftM).toBeCloseTo(5.5);
+
+  await operator.drag([30, -1.9], [24, -1.9]);
+  await expect(operator.banner("Too sharp")).toBeVisible();
+  await operator.button("Cancel").click();
+  await expect(operator.corridorStatus).toHaveText("No corridor");
+  await expect.poll(() => operator.corridor).toBeNull();
+});
+
+test("a click behind the vehicle reverses it", async ({ operator }) => {
+  await operator.drag([-7, -1.9]);
+  await expect(operator.page.getByTitle("Reversing")).toBeVisible();
+  await expect.poll(() => operator.state?.pose.x).toBeLessThan(-2);
+  await operator.page.keyboard.press("z");
+  await expect(operator.corridorStatus).toHaveText("No corridor");
+});
+
+test("a closed road, tried by keyboard, ends in a stop with its reason", async ({ operator }) => {
+  await operator.loadScenario("Closed road");
+  await expect(operator.region("Vehicles")).toContainText("barrier");
+  for (let i = 0; i < 40; i++) await operator.page.keyboard.press("ArrowRight");
+  await operator.page.keyboard.press("Enter");
+  await operator.untilDriving();
+  await expect(operator.hint).toContainText("No way through", DRIVE);
+  await operator.untilStanding();
+  expect(operator.state.pose.x).toBeLessThan(26.2);
+  await expect(operator.region("Vehicle status")).toContainText(operator.state.reason.text);
+});

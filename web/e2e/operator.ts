@@ -1,0 +1,112 @@
+import { decode } from "@msgpack/msgpack";
+import { test as base, expect, type Page } from "@playwright/test";
+import type { Corridor, Pose, ToOperator, VehicleState } from "../src/protocol";
+import { startDemo } from "./demo";
+
+type Place = [x: number, y: number];
+
+/** Works the page as a person would, and listens in on what the vehicle tells it. */
+export class Operator {
+  corridor: Corridor | null = null;
+  state: VehicleState | null = null;
+  boot = "";
+
+  constructor(readonly page: Page) {
+    page.on("websocket", (socket) =>
+      socket.on("framereceived", ({ payload }) => {
+        const message = decode(payload as Buffer) as ToOperator;
+        if (message.type === "corridor") this.corridor = message.corridor;
+        if (message.type === "state") this.state = message;
+        if (message.type === "vehicle_hello") {
+          this.boot = message.boot;
+          this.state = this.corridor = null;
+        }
+      }),
+    );
+  }
+
+  button = (name: string | RegExp) => this.page.getByRole("button", { name, exact: true });
+  region = (name: string) => this.page.getByRole("region", { name, exact: true });
+  banner = (text: string) => this.page.getByRole("alert").filter({ hasText: text });
+
+  get canvas() {
+    return this.page.locator("canvas.scene");
+  }
+
+  get corridorStatus() {
+    return this.page.getByLabel("Corridor status");
+  }
+
+  get hint() {
+    return this.page.getByLabel("Next step");
+  }
+
+  async open(url: string) {
+    await this.page.goto(url);
+    await expect(this.canvas).toHaveAttribute("data-view");
+  }
+
+  async loadScenario(title: string) {
+    const before = this.boot;
+    await this.region("Scenario").getByRole("button", { name: title }).click();
+    await expect.poll(() => this.boot !== before && this.state?.phase).toBe("waiting");
+    await expect(this.hint).toContainText("Press on the road");
+  }
+
+  async view(): Promise<{ origin: { x: number; y: number }; pixelsPerMetre: number; pose: Pose }> {
+    return JSON.parse((await this.canvas.getAttribute("data-view")) ?? "");
+  }
+
+  async pointAt([x, y]: Place, steps = 1) {
+    const box = await this.canvas.boundingBox();
+    const { origin, pixelsPerMetre } = await this.view();
+    await this.page.mouse.move(
+      box.x + origin.x + x * pixelsPerMetre,
+      box.y + origin.y - y * pixelsPerMetre,
+      { steps },
+    );
+  }
+
+  /** From one place on the ground to another. */
+  async drag(from: Place, to: Place = from) {
+    await this.pointAt(from);
+    await this.page.mouse.down();
+    await this.pointAt(to, 3);
+    await this.page.mouse.up();
+  }
+
+  /** Drags a pose in the vehicle's lane, facing east as every built-in street does. */
+  placeAt = (x: number) => this.drag([x, -1.9], [x + 6, -1.9]);
+
+  async untilDriving() {
+    await expect.poll(() => this.state?.speed_mps).toBeGreaterThan(0.5);
+  }
+
+  async untilStanding() {
+    await expect.poll(() => Math.abs(this.state?.speed_mps)).toBeLessThan(0.05);
+  }
+}
+
+export const test = base.extend<{ operator: Operator }, { demoUrl: string }>({
+  demoUrl: [
+    // biome-ignore lint/correctness/noEmptyPattern: Playwright reads the fixtures from this pattern
+    async ({}, use) => {
+      const demo = await startDemo("--rtt-ms", "500");
+      await use(demo.url);
+      await demo.stop();
+    },
+    // The first start compiles the planners.
+    { scope: "worker", timeout: 300_000 },
+  ],
+  async operator({ page, demoUrl }, use) {
+    const errors: string[] = [];
+    page.on("pageerror", (error) => errors.push(error.message));
+    page.on("console", (entry) => entry.type() === "error" && errors.push(entry.text()));
+    const operator = new Operator(page);
+    await operator.open(demoUrl);
+    await operator.loadScenario("Building site");
+    await use(operator);
+    if (await operator.button("Release").isVisible()) await operator.button("Release").click();
+    expect(errors).toEqual([]);
+  },
+});

@@ -1,0 +1,72 @@
+import { ChartLine, CircleHelp } from "lucide-preact";
+import { useEffect } from "preact/hooks";
+import { Button } from "../controls/Button";
+import { VehicleList } from "../fleet/VehicleList";
+import { Banners } from "../guidance/Banners";
+import { HintLine } from "../guidance/HintLine";
+import { Help } from "../keyboard/Help";
+import { listenForKeys } from "../keyboard/shortcuts";
+import { ModeTabs } from "../modes/ModeTabs";
+import { PlotsDrawer } from "../plots/PlotsDrawer";
+import { SceneView } from "../scene/SceneView";
+import { LinkShaper } from "../simulator/LinkShaper";
+import { Scenarios } from "../simulator/Scenarios";
+import { StatusStrip } from "../status/StatusStrip";
+import type { Desk } from "./desk";
+import { activeShortcuts, deskShortcuts } from "./deskShortcuts";
+import "./app.css";
+
+export function App({ desk }: { desk: Desk }) {
+  const { station } = desk;
+  const open = desk.open.value;
+  useEffect(
+    () =>
+      listenForKeys(
+        () => activeShortcuts(desk),
+        () => station.emergencyStop(),
+      ),
+    [desk],
+  );
+  return (
+    <div class="workstation">
+      <h1 class="brand">
+        <img src="/icon.svg" alt="" width="28" height="28" />
+        Farhelm
+      </h1>
+      <header class="top-bar">
+        <ModeTabs desk={desk} />
+        <HintLine desk={desk} />
+        <Button icon={ChartLine} pressed={open.plots} onPress={() => desk.toggle("plots")}>
+          Plots
+        </Button>
+        <Button
+          icon={CircleHelp}
+          label="Help"
+          shortcut="?"
+          pressed={open.help}
+          onPress={() => desk.toggle("help")}
+        />
+      </header>
+      <aside class="side-bar">
+        <VehicleList station={station} />
+        <Scenarios station={station} />
+        <LinkShaper key={station.watching.value} station={station} />
+      </aside>
+      <main class="stage">
+        <SceneView
+          scene={desk.scene}
+          stale={station.stale.value}
+          legendOpen={open.legend}
+          onToggleLegend={() => desk.toggle("legend")}
+        />
+        <div class="stage-top">
+          <Banners desk={desk} />
+        </div>
+        <div class="stage-bottom">{desk.mode.value?.toolbar()}</div>
+        {open.help && <Help groups={deskShortcuts(desk)} onClose={() => desk.toggle("help")} />}
+      </main>
+      {open.plots && <PlotsDrawer station={station} />}
+      <StatusStrip station={station} speedLimit={desk.speedLimit} />
+    </div>
+  );
+}

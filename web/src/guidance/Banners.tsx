@@ -1,0 +1,83 @@
+import {
+  CircleAlert,
+  Flag,
+  type LucideIcon,
+  OctagonPause,
+  TriangleAlert,
+  WifiOff,
+  X,
+} from "lucide-preact";
+import type { ComponentChildren } from "preact";
+import type { Desk } from "../app/desk";
+import { Button } from "../controls/Button";
+import type { Hint } from "../modes/drivingMode";
+import type { Station } from "../station/station";
+import { PHASES } from "../status/phases";
+
+function Banner(props: Hint & { icon: LucideIcon; children?: ComponentChildren }) {
+  return (
+    <div class="banner floating" role="alert" data-tone={props.tone}>
+      <props.icon size={18} aria-hidden="true" />
+      <span>{props.text}</span>
+      {props.children}
+    </div>
+  );
+}
+
+function LinkBanner({ station }: { station: Station }) {
+  const link = station.connection.status.value;
+  const staleS = station.staleS.value;
+  if (link === "outdated") {
+    return (
+      <Banner icon={CircleAlert} tone="danger" text="The tower runs another version of Farhelm.">
+        <Button class="button primary" onPress={() => location.reload()}>
+          Reload
+        </Button>
+      </Banner>
+    );
+  }
+  if (link === "reconnecting") {
+    return <Banner icon={WifiOff} tone="caution" text="The tower is out of reach. Reconnecting…" />;
+  }
+  if (!staleS) return null;
+  return (
+    <Banner icon={WifiOff} tone="caution" text="The picture is stale">
+      {/* A screen reader would read out every second. */}
+      <span aria-hidden="true">{staleS} s</span>
+    </Banner>
+  );
+}
+
+/** What must not be missed, over the top of the scene. */
+export function Banners({ desk }: { desk: Desk }) {
+  const { station } = desk;
+  const picture = station.picture.value;
+  const phase = picture?.latched.value && picture.phase.value;
+  const outcome = picture?.mission.value?.outcome;
+  return (
+    <>
+      <LinkBanner station={station} />
+      {phase && (
+        <Banner icon={OctagonPause} tone={PHASES[phase].tone} text={PHASES[phase].text}>
+          <Button
+            class="button primary"
+            shortcut="Enter"
+            disabled={!station.mayCommand.value}
+            onPress={() => desk.engage()}
+          >
+            Engage again
+          </Button>
+        </Banner>
+      )}
+      {outcome === "arrived" && <Banner icon={Flag} tone="good" text="Arrived without contact" />}
+      {outcome === "contact" && (
+        <Banner icon={TriangleAlert} tone="danger" text="Contact: the vehicle touched something" />
+      )}
+      {station.notices.shown.value.map((notice) => (
+        <Banner key={notice.text} icon={CircleAlert} tone="caution" text={notice.text}>
+          <Button icon={X} label="Dismiss" onPress={() => station.notices.dismiss(notice)} />
+        </Banner>
+      ))}
+    </>
+  );
+}

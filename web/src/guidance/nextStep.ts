@@ -1,0 +1,34 @@
+import type { DrivingMode, Hint } from "../modes/drivingMode";
+import type { Station } from "../station/station";
+
+/** What to do next. The most pressing situation speaks; the mode speaks when nothing else does. */
+export function nextStep(station: Station, mode: DrivingMode | null): Hint {
+  const link = station.connection.status.value;
+  const picture = station.picture.value;
+  const outcome = picture?.mission.value?.outcome;
+  if (link === "outdated") return { text: "Reload the page to carry on.", tone: "danger" };
+  if (link === "connecting") return { text: "Connecting to the tower…" };
+  if (link === "reconnecting") {
+    return { text: "Wait for the tower. A vehicle stops by itself without you.", tone: "caution" };
+  }
+  if (!station.summary.value)
+    return { text: "No vehicle needs help. One that calls appears here." };
+  if (station.stale.value) {
+    return { text: "Wait for the link to return. The vehicle stops by itself.", tone: "caution" };
+  }
+  if (!picture?.phase.value) return { text: "Waiting for the vehicle's first picture…" };
+  if (!station.mayCommand.value) {
+    return {
+      text: `You are watching: ${station.lease.value?.holder} has control. Space still stops.`,
+    };
+  }
+  if (picture.latched.value) {
+    return { text: "Check the scene, then press Enter to engage again.", tone: "caution" };
+  }
+  if (outcome === "arrived") {
+    const next = picture.hello.scenarios.length ? "Try another scenario" : "Release control";
+    return { text: `Well done. ${next}, or drive on.`, tone: "good" };
+  }
+  if (outcome === "contact") return { text: "Stop, and check what was touched.", tone: "danger" };
+  return mode?.hint() ?? { text: "This workstation has none of the vehicle's modes." };
+}

@@ -1,0 +1,53 @@
+import { X } from "lucide-preact";
+import { Button } from "../controls/Button";
+import type { Shortcut } from "./shortcuts";
+import "./help.css";
+
+type Row = Pick<Shortcut, "keys" | "does">;
+
+const POINTER: Row[] = [
+  { keys: ["Drag"], does: "Place a pose and its heading" },
+  { keys: ["Click"], does: "Place a pose; behind, in reverse" },
+  { keys: ["Shift+Drag"], does: "Reverse segment" },
+  { keys: ["Drag a dot"], does: "Reshape the corridor" },
+  { keys: ["Right drag", "Ctrl+Drag"], does: "Pan" },
+  { keys: ["Wheel"], does: "Zoom" },
+];
+
+const SHORT_NAMES: Record<string, string> = { Escape: "Esc", PageUp: "PgUp", PageDown: "PgDn" };
+
+function caps(keys: string[]): string[] {
+  const names = keys.map((key) => SHORT_NAMES[key] ?? key.replace(/Arrow\w+/, "Arrows"));
+  return [...new Set(names)];
+}
+
+/** Not modal, so that the stop button stays within reach. */
+export function Help({ groups, onClose }: { groups: Record<string, Row[]>; onClose(): void }) {
+  return (
+    <section class="help floating" role="dialog" aria-label="Keys and mouse">
+      <header>
+        <h2>Keys and mouse</h2>
+        <Button icon={X} label="Close help" onPress={onClose} />
+      </header>
+      <div class="help-groups">
+        {Object.entries({ Mouse: POINTER, ...groups }).map(([title, rows]) => (
+          <div key={title}>
+            <h3 class="caption">{title}</h3>
+            <dl>
+              {rows.map(({ keys, does }) => (
+                <div key={does}>
+                  <dt>{does}</dt>
+                  <dd>
+                    {caps(keys).map((cap) => (
+                      <kbd key={cap}>{cap}</kbd>
+                    ))}
+                  </dd>
+                </div>
+              ))}
+            </dl>
+          </div>
+        ))}
+      </div>
+    </section>
+  );
+}

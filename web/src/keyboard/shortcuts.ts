@@ -1,0 +1,63 @@
+export interface Shortcut {
+  /** As `keyName` spells them. */
+  keys: string[];
+  /** For the help page. */
+  does: string;
+  /** Whether holding the key repeats it. */
+  repeats?: boolean;
+  /** While false, the key goes to the next shortcut that has it. */
+  when?(): boolean;
+  run(key: string): unknown;
+}
+
+/** Screen directions: right and down. */
+export const ARROWS: Record<string, [number, number]> = {
+  ArrowLeft: [-1, 0],
+  ArrowUp: [0, -1],
+  ArrowDown: [0, 1],
+  ArrowRight: [1, 0],
+};
+
+/** Shift is named only where it does not already change the character. */
+function keyName(event: KeyboardEvent): string {
+  const isCharacter = event.key.length === 1;
+  // Windows reports AltGr, which many layouts need for brackets, as Ctrl and Alt together.
+  const control = (event.ctrlKey && !event.altKey) || event.metaKey;
+  return [
+    control ? "Ctrl+" : "",
+    event.altKey && !isCharacter ? "Alt+" : "",
+    event.shiftKey && !isCharacter ? "Shift+" : "",
+    isCharacter ? event.key.toUpperCase() : event.key,
+  ].join("");
+}
+
+/** Keys that the focused control needs for itself. */
+function belongsToControl({ key, target }: KeyboardEvent): boolean {
+  if (target instanceof HTMLInputElement) return /^(Arrow|Page|Home|End)/.test(key);
+  return key === "Enter" && target instanceof HTMLButtonElement;
+}
+
+/** Space always stops, whatever has the focus or is held down. Returns how to stop listening. */
+export function listenForKeys(shortcuts: () => Shortcut[], stop: () => void): () => void {
+  const listening = new AbortController();
+  const options = { capture: true, signal: listening.signal };
+  const onKeyDown = (event: KeyboardEvent) => {
+    if (event.key === " ") {
+      event.preventDefault();
+      if (!event.repeat) stop();
+      return;
+    }
+    if (belongsToControl(event)) return;
+    const key = keyName(event);
+    const shortcut = shortcuts().find(({ keys, when }) => keys.includes(key) && (when?.() ?? true));
+    if (!shortcut) return;
+    event.preventDefault();
+    // The Enter that follows an arrow must not press whichever button had the focus.
+    if (key in ARROWS && event.target instanceof HTMLButtonElement) event.target.blur();
+    if (!event.repeat || shortcut.repeats) shortcut.run(key);
+  };
+  window.addEventListener("keydown", onKeyDown, options);
+  // Browsers press a focused button when Space comes up.
+  window.addEventListener("keyup", (event) => event.key === " " && event.preventDefault(), options);
+  return () => listening.abort();
+}

@@ -1,0 +1,78 @@
+import { Layers, LocateFixed, Minus, Plus } from "lucide-preact";
+import { useEffect, useRef } from "preact/hooks";
+import { Button } from "../controls/Button";
+import { Legend } from "./Legend";
+import { ZOOM_STEP } from "./mapView";
+import { attachPointer } from "./pointerInput";
+import type { Scene } from "./scene";
+import "./sceneView.css";
+
+const MAX_SCALE_BAR_PX = 120;
+
+interface Props {
+  scene: Scene;
+  stale: boolean;
+  legendOpen: boolean;
+  onToggleLegend(): void;
+}
+
+function ScaleBar({ scene }: { scene: Scene }) {
+  const pixelsPerMetre = scene.pixelsPerMetre.value;
+  if (!pixelsPerMetre) return null;
+  const mostM = MAX_SCALE_BAR_PX / pixelsPerMetre;
+  const decade = 10 ** Math.floor(Math.log10(mostM));
+  const metres = decade * ([5, 2].find((factor) => factor * decade <= mostM) ?? 1);
+  return (
+    <div class="scale-bar" style={{ width: `${metres * pixelsPerMetre}px` }}>
+      {Number(metres.toPrecision(1))} m
+    </div>
+  );
+}
+
+export function SceneView({ scene, stale, legendOpen, onToggleLegend }: Props) {
+  const canvas = useRef<HTMLCanvasElement>(null);
+  const { view } = scene;
+  useEffect(() => {
+    if (!canvas.current) return;
+    const stops = [scene.run(canvas.current), attachPointer(canvas.current, scene)];
+    return () => {
+      for (const stop of stops) stop();
+    };
+  }, [scene]);
+  return (
+    <>
+      <canvas
+        ref={canvas}
+        class="scene"
+        tabIndex={0}
+        data-stale={stale}
+        aria-label="Map around the vehicle. The arrow keys aim a pose, and Enter sends it."
+      />
+      <ScaleBar scene={scene} />
+      <div class="view-buttons floating">
+        <Button icon={Plus} label="Zoom in" shortcut="+" onPress={() => view.zoom(ZOOM_STEP)} />
+        <Button
+          icon={Minus}
+          label="Zoom out"
+          shortcut="-"
+          onPress={() => view.zoom(1 / ZOOM_STEP)}
+        />
+        <Button
+          icon={LocateFixed}
+          label="Follow the vehicle"
+          shortcut="F"
+          pressed={view.following.value}
+          onPress={() => view.toggleFollowing()}
+        />
+        <Button
+          icon={Layers}
+          label="Legend and layers"
+          shortcut="L"
+          pressed={legendOpen}
+          onPress={onToggleLegend}
+        />
+      </div>
+      {legendOpen && <Legend scene={scene} />}
+    </>
+  );
+}

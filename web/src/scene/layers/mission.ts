@@ -1,0 +1,19 @@
+import { unpackPoints } from "../../protocol";
+import type { Layer } from "../layer";
+import { faded, palette } from "../palette";
+
+export const missionLayer: Layer = {
+  legend: {
+    title: "Mission",
+    entries: [{ label: "Route to the destination", colour: palette.route, mark: "dashes" }],
+  },
+  draw({ pen, picture }) {
+    const route = unpackPoints(picture.mission.peek()?.route);
+    const destination = route.at(-1);
+    if (!destination) return;
+    pen.line(route, { stroke: faded(palette.route, 0.6), width: 2, dash: [2, 7] });
+    pen.dot(destination, 11, { stroke: palette.text, fill: faded(palette.text, 0.12), width: 2 });
+    pen.dot(destination, 3.5, { fill: palette.text });
+    pen.label(destination, "Destination", palette.text, 34);
+  },
+};

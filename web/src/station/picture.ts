@@ -1,0 +1,83 @@
+import { computed, signal } from "@preact/signals";
+import {
+  type Corridor,
+  type Lanes,
+  type Mission,
+  type Plan,
+  type Pose,
+  type RoadUsers,
+  type ToOperator,
+  unpackFloats,
+  type VehicleHello,
+  type VehicleProfile,
+  type VehicleState,
+} from "../protocol";
+import { Freshness } from "./freshness";
+import { History } from "./history";
+import { TileStore } from "./tileStore";
+
+export const nowS = () => performance.now() / 1000;
+
+/** The newest of everything that one vehicle has sent since its hello. */
+export class Picture {
+  readonly profile: VehicleProfile;
+  readonly state = signal<VehicleState | null>(null);
+  readonly corridor = signal<Corridor | null>(null);
+  readonly mission = signal<Mission | null>(null);
+  readonly phase = computed(() => this.state.value?.phase);
+  readonly latched = computed(() => this.phase.value?.endsWith("_stop") ?? false);
+  plan: Plan | null = null;
+  roadUsers: RoadUsers | null = null;
+  lanes: Lanes | null = null;
+  readonly tiles = new TileStore();
+  readonly history = new History();
+  readonly freshness = new Freshness();
+  /** What the scene last put on the screen. Commands vouch for this, not for what has arrived. */
+  shown: { stamp: number; pose: Pose } | null = null;
+
+  constructor(readonly hello: VehicleHello) {
+    this.profile = hello.profile;
+  }
+
+  take(message: ToOperator): void {
+    switch (message.type) {
+      case "state":
+        this.#takeState(message);
+        break;
+      case "corridor":
+        this.corridor.value = message.corridor;
+        break;
+      case "mission":
+        this.mission.value = message;
+        break;
+      case "plan":
+        this.plan = message;
+        break;
+      case "road_users":
+        this.roadUsers = message;
+        break;
+      case "lanes":
+        this.lanes = message;
+        break;
+      case "grid_tile":
+        this.tiles.put(message);
+        break;
+    }
+  }
+
+  #takeState(state: VehicleState): void {
+    this.freshness.note(state.stamp, nowS());
+    const first = (packed?: Uint8Array) => (packed && unpackFloats(packed)[0]) ?? null;
+    const trajectory = this.plan?.trajectory;
+    this.history.add({
+      stamp: state.stamp,
+      speedMps: state.speed_mps,
+      accelMps2: state.accel_mps2,
+      limitMps: state.speed_limit_mps,
+      gapM: first(trajectory?.gap_m),
+      comfortGapM: first(trajectory?.comfort_gap_m),
+      safeGapM: first(trajectory?.safe_gap_m),
+    });
+    this.state.value = state;
+  }
+}

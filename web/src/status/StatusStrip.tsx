@@ -1,0 +1,154 @@
+import { OctagonX } from "lucide-preact";
+import type { ComponentChildren } from "preact";
+import { Button } from "../controls/Button";
+import { Stepper } from "../controls/Stepper";
+import type { Hint } from "../modes/drivingMode";
+import type { Station } from "../station/station";
+import { PHASES } from "./phases";
+import { KMH_PER_MPS, type SpeedLimit } from "./speedLimit";
+import "./statusStrip.css";
+
+const SLOW_LOOP_S = 1;
+const STANDING_MPS = 0.05;
+
+interface Props {
+  station: Station;
+}
+
+function Cell(props: { title: string; class: string; children: ComponentChildren }) {
+  return (
+    <section class={`status-cell ${props.class}`} aria-label={props.title}>
+      <h2 class="caption">{props.title}</h2>
+      <div class="status-value">{props.children}</div>
+    </section>
+  );
+}
+
+/** Null while stale: an old number would pass for a current one. */
+const currentState = (station: Station) =>
+  station.stale.value ? null : station.picture.value?.state.value;
+
+function Speed({ station }: Props) {
+  const speedMps = currentState(station)?.speed_mps;
+  return (
+    <Cell title="Speed" class="status-speed">
+      <strong>
+        {speedMps === undefined ? "–" : (Math.abs(speedMps) * KMH_PER_MPS).toFixed(1)}
+      </strong>
+      <span class="soft">km/h</span>
+      {(speedMps ?? 0) < -STANDING_MPS && <abbr title="Reversing">R</abbr>}
+    </Cell>
+  );
+}
+
+function Limit({ station, speedLimit }: Props & { speedLimit: SpeedLimit }) {
+  const wish = speedLimit.wish.value;
+  const limitMps = wish?.mps ?? station.picture.value?.state.value?.speed_limit_mps;
+  return (
+    <Cell title="Limit" class="status-limit">
+      <Stepper
+        less="Lower the speed limit"
+        more="Raise the speed limit"
+        keys={["PageDown", "PageUp"]}
+        disabled={limitMps === undefined || !station.mayCommand.value}
+        onStep={(step) => speedLimit.step(step)}
+      >
+        {limitMps === undefined ? "–" : Number((limitMps * KMH_PER_MPS).toFixed(1))}
+        {wish && "…"}
+      </Stepper>
+    </Cell>
+  );
+}
+
+function LoopAge({ station }: Props) {
+  const ageS = currentState(station)?.loop_age_s ?? null;
+  const slow = ageS !== null && ageS > SLOW_LOOP_S;
+  return (
+    <Cell title="Loop age" class="status-loop">
+      <span data-tone={slow ? "caution" : undefined}>
+        {ageS === null ? "–" : `${Math.round(ageS * 100) * 10} ms`}
+      </span>
+      {slow && <small data-tone="caution">slow</small>}
+    </Cell>
+  );
+}
+
+function linkTrouble(station: Station): string | null {
+  const summary = station.summary.value;
+  if (station.connection.status.value !== "online") return "No tower";
+  if (!summary) return "No vehicle";
+  if (!summary.online) return "Lost";
+  return station.stale.value ? "Stalled" : null;
+}
+
+function Link({ station }: Props) {
+  const trouble = linkTrouble(station);
+  const { rtt_ms = null, uplink_kbit_s = 0 } = station.summary.value ?? {};
+  return (
+    <Cell title="Link" class="status-link">
+      {trouble ? (
+        <span data-tone="caution">{trouble}</span>
+      ) : (
+        <>
+          {rtt_ms === null ? "–" : `${Math.round(rtt_ms / 10) * 10} ms`}
+          <small class="soft">{Math.round(uplink_kbit_s)} kbit/s</small>
+        </>
+      )}
+    </Cell>
+  );
+}
+
+function Control({ station }: Props) {
+  const lease = station.lease.value;
+  const away = lease?.holder && station.summary.value?.holder_away ? " (away)" : "";
+  return (
+    <Cell title="Control" class="status-control">
+      <span class="status-holder">{lease?.yours ? "You" : (lease?.holder ?? "Nobody") + away}</span>
+      {lease && station.mayCommand.value && (
+        <Button
+          class="button outlined"
+          onPress={() => (lease.yours ? station.release() : station.claim())}
+        >
+          {lease.yours ? "Release" : "Take control"}
+        </Button>
+      )}
+    </Cell>
+  );
+}
+
+function Activity({ station }: Props) {
+  const state = currentState(station);
+  const phase: Hint = state ? PHASES[state.phase] : { text: "Unknown" };
+  const moving = Math.abs(state?.speed_mps ?? 0) > STANDING_MPS;
+  const text = state?.reason?.text ?? (state && (moving ? "Driving" : "Standing"));
+  return (
+    <section class="status-cell status-activity" aria-label="Vehicle status">
+      <h2 class="caption">
+        <span data-tone={phase.tone}>{phase.text}</span>
+        {state?.gate_rule && (
+          <span data-tone="caution"> · Safety gate: {state.gate_rule.replaceAll("_", " ")}</span>
+        )}
+      </h2>
+      <div class="status-value" title={text ?? undefined}>
+        <p>{text ?? "No current data"}</p>
+      </div>
+    </section>
+  );
+}
+
+export function StatusStrip({ station, speedLimit }: Props & { speedLimit: SpeedLimit }) {
+  return (
+    <footer class="status-strip">
+      <Speed station={station} />
+      <Limit station={station} speedLimit={speedLimit} />
+      <Activity station={station} />
+      <LoopAge station={station} />
+      <Link station={station} />
+      <Control station={station} />
+      <Button class="stop-button" shortcut="Space" onPress={() => station.emergencyStop()}>
+        <OctagonX size={26} aria-hidden="true" />
+        {station.stopping.value ? "Sending…" : "STOP"}
+      </Button>
+    </footer>
+  );
+}
