@@ -5,6 +5,9 @@ from typing import Annotated
 
 import typer
 
+from farhelm_cli.demo import demo
+from farhelm_cli.run import run
+from farhelm_cli.sim import sim
 from farhelm_cli.tower import tower
 
 app = typer.Typer(
@@ -13,7 +16,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command()(tower)
+for command in (demo, tower, sim, run):
+    app.command()(command)
 
 
 def _print_version(asked: bool) -> None:

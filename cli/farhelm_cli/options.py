@@ -1,0 +1,57 @@
+"""Options and set-up that several commands share."""
+
+import logging
+import math
+import sys
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from farhelm_cli.errors import fail
+from farhelm_protocol import LinkShape
+from farhelm_protocol.messages.session import MAX_JITTER_MS, MAX_RTT_MS
+
+if TYPE_CHECKING:
+    from farhelm_sim.scenario import Scenario
+
+ScenarioArgument = Annotated[
+    str, typer.Argument(help="A built-in scenario's name, a scenario file or a map file.")
+]
+RttMs = Annotated[float, typer.Option(help="The link's round trip, in milliseconds.")]
+JitterMs = Annotated[float, typer.Option(help="How much the round trip varies either way.")]
+Seed = Annotated[int, typer.Option(min=0, help="Seeds the sensors' noise and the link.")]
+
+
+def check_range(option: str, value: float, low: float, high: float = math.inf) -> None:
+    if not low <= value <= high:
+        span = f"from {low:g} to {high:g}" if math.isfinite(high) else f"of {low:g} or more"
+        fail(f"{option} {value:g}: give a number {span}")
+
+
+def link_shape(rtt_ms: float, jitter_ms: float) -> LinkShape:
+    check_range("--rtt-ms", rtt_ms, 0, MAX_RTT_MS)
+    check_range("--jitter-ms", jitter_ms, 0, MAX_JITTER_MS)
+    return LinkShape(rtt_ms=rtt_ms, jitter_ms=jitter_ms)
+
+
+def read_scenario(name_or_path: str) -> "Scenario":
+    from farhelm_agent.files import InputError
+    from farhelm_sim.scenario import load_scenario
+
+    logging.basicConfig(format="%(message)s")
+    try:
+        return load_scenario(name_or_path)
+    except InputError as error:
+        fail(str(error))
+
+
+def compile_kernels() -> None:
+    from rich.console import Console
+
+    from farhelm_sim.warm_up import warm_up
+
+    waiting = "Compiling the planners. The first start takes about a minute."
+    with Console(stderr=True).status(waiting):
+        warm_up()
+    # Control shares the interpreter with planning, and should not wait 5 ms for its turn.
+    sys.setswitchinterval(0.001)

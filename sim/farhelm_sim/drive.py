@@ -1,0 +1,77 @@
+"""One scripted drive through a scenario, and the figures that come of it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from farhelm_agent.settings import CONTROL_PERIOD_S, AgentSettings
+from farhelm_protocol import LinkShape
+from farhelm_sim.lockstep import Lockstep
+from farhelm_sim.operators.corridor import CorridorOperator
+from farhelm_sim.scenario import Scenario
+from farhelm_sim.simulation import Simulation
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`farhelm run --json` prints these, so fields may be added but never changed."""
+
+    arrived: bool
+    contacts: int
+    time_s: float
+    min_clearance_m: float
+    operator_actions: int
+    gate_interventions: int
+    uplink_kbit_s: float
+    max_accel_mps2: float
+    max_lateral_accel_mps2: float
+    removed_traffic: int
+    stop_reason: str | None
+    """What was touched, or the vehicle's last reason, where it did not arrive."""
+
+    @property
+    def succeeded(self) -> bool:
+        return self.arrived and not self.contacts
+
+
+def drive(
+    scenario: Scenario,
+    link: LinkShape,
+    seed: int = 0,
+    cut_link_at_s: float = math.inf,
+    settings: AgentSettings | None = None,
+) -> Lockstep:
+    """Until arrival, the first contact or the time limit."""
+    operator = CorridorOperator(scenario.route, scenario.profile, seed)
+    run = Lockstep(Simulation(scenario, seed), operator, link, settings, seed)
+    referee = run.world.referee
+
+    def over() -> bool:
+        return referee.arrived or referee.contacts > 0
+
+    run.step()
+    if not run.run(min(cut_link_at_s, scenario.time_limit_s), over):
+        run.cut_link()
+        run.run(scenario.time_limit_s - run.now, over)
+    return run
+
+
+def outcome_of(run: Lockstep) -> Outcome:
+    referee, pilot, time_s = run.world.referee, run.agent.pilot, run.log.times[-1]
+    speed, steer = np.array([(state.speed, state.steer) for state in run.log.states]).T
+    lateral = speed**2 * np.tan(steer) / pilot.profile.wheelbase_m
+    reason = pilot.reason.text if pilot.reason and not referee.arrived else None
+    return Outcome(
+        arrived=referee.arrived,
+        contacts=referee.contacts,
+        time_s=round(time_s, 2),
+        min_clearance_m=round(referee.min_clearance_m, 3),
+        operator_actions=run.console.intents_sent,
+        gate_interventions=pilot.gate_interventions,
+        uplink_kbit_s=round(run.log.uplink_bytes * 8 / 1000 / max(time_s, CONTROL_PERIOD_S), 1),
+        max_accel_mps2=round(float(np.abs(np.diff(speed, prepend=0)).max()) / CONTROL_PERIOD_S, 2),
+        max_lateral_accel_mps2=round(float(np.abs(lateral).max()), 2),
+        removed_traffic=referee.removed_traffic,
+        stop_reason=referee.first_contact or reason,
+    )

@@ -1,0 +1,75 @@
+"""A simulated vehicle with its agent, in real time and on a real socket."""
+
+import asyncio
+import math
+import secrets
+import time
+from dataclasses import replace
+
+from farhelm_agent.agent import Agent
+from farhelm_agent.runtime import Pace, Runtime
+from farhelm_agent.settings import AgentSettings
+from farhelm_agent.vehicle import Readings
+from farhelm_protocol import Mission, Points, ScenarioChoice
+from farhelm_sim.scenario import Scenario, builtin_scenarios, load_scenario
+from farhelm_sim.simulation import Simulation
+
+_LONGEST_STEP_S = 0.1
+_MAX_ROUTE_POINTS = 2000
+
+
+class _WorldClock:
+    """Follows the wall clock, but stands still while the host does, as the agent must."""
+
+    def __init__(self) -> None:
+        self._now, self._read_at = 0.0, time.monotonic()
+
+    def __call__(self) -> float:
+        read_at = time.monotonic()
+        self._now += min(read_at - self._read_at, _LONGEST_STEP_S)
+        self._read_at = read_at
+        return self._now
+
+
+class _SelfAdvancing(Simulation):
+    def sense(self, now: float) -> Readings:
+        self.advance(now)
+        return super().sense(now)
+
+
+def mission_of(scenario: Scenario) -> Mission:
+    stride = math.ceil(len(scenario.route) / _MAX_ROUTE_POINTS)
+    route = Points.pack(scenario.route[::-stride][::-1])
+    return Mission(title=scenario.title, problem=scenario.problem, route=route)
+
+
+async def simulate(
+    name: str, first: Scenario, tower: str, settings: AgentSettings, seed: int = 0
+) -> None:
+    """Until cancelled, restarting in whichever scenario an operator asks for."""
+    builtins = [choice for choice in builtin_scenarios() if choice.id != first.id]
+    choices = [ScenarioChoice(id=first.id, title=first.title), *builtins]
+    scenario = first
+    while True:
+        # People get all the time they need.
+        world = _SelfAdvancing(replace(scenario, time_limit_s=math.inf), seed)
+        agent = Agent(name, secrets.token_hex(8), world, settings, scenario.id, choices)
+        agent.mission = mission_of(scenario)
+        async with asyncio.TaskGroup() as tasks:
+            running = tasks.create_task(Runtime(agent, tower, _WorldClock()).run())
+            wanted = await _report_until_restart(agent, world, agent.mission)
+            running.cancel()
+        scenario = first if wanted == first.id else load_scenario(wanted)
+
+
+async def _report_until_restart(agent: Agent, world: Simulation, mission: Mission) -> str:
+    pace = Pace(0.1)
+    while agent.intents.requested_scenario is None:
+        referee = world.referee
+        outcome = "contact" if referee.contacts else "arrived" if referee.arrived else None
+        if outcome != mission.outcome:
+            agent.mission = mission = mission.model_copy(update={"outcome": outcome})
+        await pace.wait()
+    # Let the answer cross the link before the socket closes.
+    await asyncio.sleep(0.1)
+    return agent.intents.requested_scenario

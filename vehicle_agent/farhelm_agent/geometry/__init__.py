@@ -1,0 +1,1 @@
+"""Paths, footprints and contact."""

@@ -1,0 +1,80 @@
+"""The corridor mode (Schitz, chapter 5): accepts corridors and keeps the vehicle's place in one."""
+
+import math
+
+import numpy as np
+import shapely
+
+from farhelm_agent.compiled import Array
+from farhelm_agent.geometry.path import pose_at, project, turn
+from farhelm_agent.modes.corridor_shape import Leg, legs_of
+from farhelm_agent.planning.guidance import Guidance
+from farhelm_agent.reasons import RefusedError
+from farhelm_agent.world.ego import Ego
+from farhelm_protocol import Corridor, VehicleProfile
+
+
+class CorridorMode:
+    def __init__(self, profile: VehicleProfile) -> None:
+        self._profile = profile
+        self.corridor: Corridor | None = None
+        self._legs: list[Leg] = []
+        """The leg being driven, and those after it."""
+        self._station = 0.0
+        self._fresh_starts = 0
+
+    @property
+    def segment(self) -> int | None:
+        if not self._legs:
+            return None
+        leg = self._legs[0]
+        return leg.first_segment + int(np.searchsorted(leg.joints[1:-1], self._station))
+
+    @property
+    def region(self) -> shapely.Geometry | None:
+        return self._legs[0].region if self._legs else None
+
+    def accept(self, corridor: Corridor, ego: Ego, stopping_footprints: Array) -> None:
+        """Raises RefusedError, and keeps the old corridor, unless the vehicle can stay inside."""
+        legs = legs_of(corridor, self._profile)
+        segment = self.segment
+        edited = self.corridor is not None and corridor.id == self.corridor.id
+        if edited and segment is not None:
+            segment = min(max(segment, corridor.dropped), legs[-1].segments[-1])
+            legs = [leg for leg in legs if leg.segments.stop > segment]
+            index = segment - legs[0].first_segment
+        else:
+            index = 0
+        leg = legs[0]
+        first, last = leg.joints[index], leg.joints[index + 1]
+        station, _ = project(leg.centre, ego.x, ego.y, first, last)
+        station, _ = project(leg.centre, ego.x, ego.y, station - 1.0, station + 1.0)
+
+        inside = shapely.contains(leg.region, shapely.polygons(stopping_footprints))
+        if not inside[0]:
+            raise RefusedError("outside", "The vehicle would be outside that corridor.")
+        if not inside.all():
+            raise RefusedError("too_late", "The vehicle could no longer stop inside that corridor.")
+        if abs(turn(pose_at(leg.centre, station)[2], ego.heading(leg.reverse))) > math.pi / 2:
+            raise RefusedError("wrong_way", "That corridor runs against the vehicle's heading.")
+        if not edited or leg.reverse != self._legs[0].reverse:
+            self._fresh_starts += 1
+        self.corridor, self._legs, self._station = corridor, legs, station
+
+    def cancel(self) -> None:
+        self.corridor, self._legs = None, []
+
+    def finish_leg(self, done: Guidance) -> None:
+        """The vehicle stands as near to the end of `done` as it can get."""
+        if len(self._legs) > 1 and done.reference is self._legs[0].centre:
+            self._legs, self._station = self._legs[1:], 0.0
+            self._fresh_starts += 1
+
+    def guide(self, ego: Ego) -> Guidance | None:
+        if not self._legs:
+            return None
+        leg, reach = self._legs[0], self._profile.length_m
+        self._station, _ = project(
+            leg.centre, ego.x, ego.y, self._station - reach / 4, self._station + reach
+        )
+        return Guidance(self._fresh_starts, leg.centre, self._station, leg.reverse, leg.region)

@@ -1,0 +1,114 @@
+"""From a corridor message to centre lines and regions. docs/protocol.md defines the geometry."""
+
+import math
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+import shapely
+
+from farhelm_agent.compiled import Array
+from farhelm_agent.geometry.body import Body, scale_of
+from farhelm_agent.geometry.path import HEADING, Path, S, points_of, sample
+from farhelm_agent.modes.eta3 import chord_angles, eta3_path
+from farhelm_agent.reasons import RefusedError
+from farhelm_protocol import Corridor, CorridorSegment, Pose, VehicleProfile
+
+MAX_CHORD_ANGLE = math.radians(100)
+MAX_CHORD_M = 200.0
+MIN_WIDTH_SHARE = 1.3
+_SPACING_M = 0.4
+_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Leg:
+    """A run of segments in one direction."""
+
+    reverse: bool
+    centre: Path
+    first_segment: int
+    joints: Array
+    """The stations at which its segments start, and that of its end."""
+    region: shapely.Geometry
+
+    @property
+    def segments(self) -> range:
+        return range(self.first_segment, self.first_segment + len(self.joints) - 1)
+
+
+def legs_of(corridor: Corridor, profile: VehicleProfile) -> list[Leg]:
+    """Raises RefusedError for a segment that breaks the protocol's rules."""
+    starts = [corridor.start, *(segment.end for segment in corridor.segments[:-1])]
+    pieces = list(zip(starts, corridor.segments, strict=True))
+    for number, (start, segment) in enumerate(pieces, corridor.dropped + 1):
+        if problem := _problem(start, segment, profile):
+            raise RefusedError("bad_segment", f"Segment {number} {problem}.")
+    legs: list[Leg] = []
+    for _, run in groupby(pieces, key=lambda piece: piece[1].reverse):
+        legs.append(_leg(list(run), legs[-1].segments.stop if legs else corridor.dropped, profile))
+    return legs
+
+
+def _problem(start: Pose, segment: CorridorSegment, profile: VehicleProfile) -> str | None:
+    chord = math.hypot(segment.end.x - start.x, segment.end.y - start.y)
+    if chord < profile.wheelbase_m / 4 - _TOLERANCE:
+        return f"is shorter than {profile.wheelbase_m / 4:.2f} m"
+    if chord > MAX_CHORD_M + _TOLERANCE:
+        return f"is longer than {MAX_CHORD_M:.0f} m"
+    if max(chord_angles(start, segment.end, segment.reverse)) > MAX_CHORD_ANGLE + _TOLERANCE:
+        return "turns too sharply: add a pose in between"
+    left, right = _widths(segment, _boundary_shares(segment))
+    if (left + right).min() < MIN_WIDTH_SHARE * profile.width_m - _TOLERANCE:
+        return f"is narrower than the {MIN_WIDTH_SHARE * profile.width_m:.2f} m the vehicle needs"
+    return None
+
+
+def _boundary_shares(segment: CorridorSegment) -> Array:
+    return np.union1d(
+        np.linspace(0, 1, len(segment.left_m)), np.linspace(0, 1, len(segment.right_m))
+    )
+
+
+def _widths(segment: CorridorSegment, shares: Array) -> tuple[Array, Array]:
+    """To the left and the right of the direction of travel."""
+    left = np.interp(shares, np.linspace(0, 1, len(segment.left_m)), segment.left_m)
+    right = np.interp(shares, np.linspace(0, 1, len(segment.right_m)), segment.right_m)
+    return (right, left) if segment.reverse else (left, right)
+
+
+def _leg(pieces: list[tuple[Pose, CorridorSegment]], first: int, profile: VehicleProfile) -> Leg:
+    reverse = pieces[0][1].reverse
+    body = Body.of(profile, reverse)
+    centres: list[Path] = []
+    strips, joints = [], [0.0]
+    for k, (start, segment) in enumerate(pieces):
+        centre = eta3_path(start, segment.end, reverse, _SPACING_M * scale_of(profile))
+        length = centre[-1, S]
+        stations = np.union1d(centre[::2, S], _boundary_shares(segment) * length)
+        if k == 0:
+            stations = np.insert(stations, 0, -body.behind - body.half_width)
+        if k == len(pieces) - 1:
+            stations = np.append(stations, length + body.ahead + body.half_width)
+        left, right = _widths(segment, stations / length)
+        edges = (points_of(sample(centre, stations, offsets)) for offsets in (left, -right))
+        strips.append(_strip(*edges))
+        centre[:, S] += joints[-1]
+        joints.append(centre[-1, S])
+        if centres:
+            turns = round((centres[-1][-1, HEADING] - centre[0, HEADING]) / math.tau)
+            centre[:, HEADING] += turns * math.tau
+        centres.append(centre[1:] if centres else centre)
+    # The buffer closes hairlines between strips.
+    region = shapely.union_all(strips).buffer(1e-3, join_style="mitre")
+    shapely.prepare(region)
+    return Leg(reverse, np.vstack(centres), first, np.array(joints), region)
+
+
+def _strip(left: Array, right: Array) -> shapely.Geometry:
+    outline = shapely.Polygon(np.vstack([left, right[::-1]]))
+    if outline.is_valid:
+        return outline
+    # Inside a bend that is tighter than the strip is wide, the edge crosses itself.
+    quads = np.stack([left[:-1], left[1:], right[1:], right[:-1]], axis=1)
+    return shapely.union_all(shapely.convex_hull(shapely.multipoints(quads)))

@@ -1,0 +1,1 @@
+"""Two-step constrained CHOMP (Schitz, chapter 2)."""

@@ -1,0 +1,144 @@
+"""Where and when road users take up the path, and whether to go first or to wait."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from farhelm_agent import reasons
+from farhelm_agent.compiled import Array, kernel
+from farhelm_agent.geometry.body import Body, box_separation, scale_of
+from farhelm_agent.geometry.path import HEADING, Path, S, X, Y
+from farhelm_agent.planning.speed_profile import SpeedProfile, Wall
+from farhelm_agent.settings import AgentSettings
+from farhelm_agent.world.prediction import Prediction
+from farhelm_protocol import VehicleProfile
+
+_TIGHT_MARGIN_SHARE = 0.3
+_COMMITTED_LEAD_S = 0.4
+"""The lead that is enough once stopping would be uncomfortable."""
+_SAME_WAY = 0.7
+_HEAD_ON = -0.7
+
+
+@kernel
+def occupancy(
+    poses: Path, body: Body, motion: Path, other: Body, margin: float, steps: int
+) -> Array:
+    """At each time step: the first and last station taken, and the cosine between the headings."""
+    taken = np.zeros((steps, 3))
+    reach = math.hypot(max(body.ahead, body.behind), body.half_width) + margin
+    reach += math.hypot(other.ahead, other.half_width)
+    for k in range(steps):
+        taken[k, 0], taken[k, 1] = np.inf, -np.inf
+        if k >= len(motion):
+            continue
+        x, y, yaw = motion[k, X], motion[k, Y], motion[k, HEADING]
+        for i in range(len(poses)):
+            if (poses[i, X] - x) ** 2 + (poses[i, Y] - y) ** 2 > reach**2:
+                continue
+            heading = poses[i, HEADING]
+            if box_separation(body, poses[i, X], poses[i, Y], heading, other, x, y, yaw) < margin:
+                if math.isinf(taken[k, 0]):
+                    taken[k, 0], taken[k, 2] = poses[max(i - 1, 0), S], math.cos(yaw - heading)
+                taken[k, 1] = poses[min(i + 1, len(poses) - 1), S]
+    return taken
+
+
+@dataclass(frozen=True)
+class _Conflict:
+    taken: Array
+    wall: Wall
+    lead_s: float
+    """How far ahead of the road user the vehicle must be to go first."""
+
+
+class Traffic:
+    def __init__(self, profile: VehicleProfile, settings: AgentSettings) -> None:
+        self._profile, self._scale = profile, scale_of(profile)
+        self._traffic, self._trajectory = settings.traffic, settings.trajectory
+
+    def walls(
+        self,
+        poses: Path,
+        body: Body,
+        predictions: list[Prediction],
+        profile: SpeedProfile,
+        standing: list[Wall],
+    ) -> list[Wall]:
+        """A wall for each manoeuvre that the vehicle cannot pass ahead of."""
+        undecided = [
+            conflict
+            for prediction in predictions
+            if not prediction.parked
+            for motion in prediction.manoeuvres
+            if (conflict := self._conflict(poses, body, prediction, motion, profile))
+        ]
+        walls: list[Wall] = []
+        # Waiting for one can cost the lead over another, so decide again until nothing changes.
+        while undecided:
+            distances = profile.drive(standing + walls)[:, 0]
+            first = [self._goes_first(conflict, distances, poses[-1, S]) for conflict in undecided]
+            if all(first):
+                break
+            walls += [each.wall for each, goes in zip(undecided, first, strict=True) if not goes]
+            undecided = [each for each, goes in zip(undecided, first, strict=True) if goes]
+        return walls
+
+    def _conflict(
+        self, poses: Path, body: Body, prediction: Prediction, motion: Path, profile: SpeedProfile
+    ) -> _Conflict | None:
+        speed = profile.speed
+        stopping = speed * self._profile.accel_lag_s + speed**2 / (
+            2 * self._trajectory.comfort_accel_mps2
+        )
+        margin = self._traffic.margin_m * self._scale
+        taken = occupancy(poses, body, motion, prediction.body, margin, profile.steps)
+        if taken[:, 0].min() <= poses[0, S]:
+            # Waiting here would not keep the margin either, so only a real collision counts.
+            margin *= _TIGHT_MARGIN_SHARE
+            taken = occupancy(poses, body, motion, prediction.body, margin, profile.steps)
+        during = np.isfinite(taken[:, 0])
+        if not during.any():
+            return None
+        first = int(during.argmax())
+        if taken[first, 0] <= poses[0, S] and _comes_from_behind(poses, motion[first]):
+            return None
+        wall = self._wall(taken, prediction, margin)
+        committed = wall.safe.min() < stopping and speed > 0.5 * self._scale
+        in_its_way = taken[:, 0].min() <= poses[0, S]
+        lead_s = _COMMITTED_LEAD_S if committed else self._traffic.go_first_s
+        return _Conflict(taken, wall, 0.0 if in_its_way else lead_s)
+
+    def _wall(self, taken: Array, prediction: Prediction, margin: float) -> Wall:
+        settings, scale, during = self._trajectory, self._scale, np.isfinite(taken[:, 0])
+        # Stay short of all that it has yet to cover: that is what keeps the vehicle out of the
+        # oncoming lane while it waits.
+        to_come = np.minimum.accumulate(taken[::-1, 0])[::-1]
+        leading = during & (taken[:, 2] > _SAME_WAY) & (to_come == taken[:, 0])
+        speed = np.where(leading, prediction.track.speed * taken[:, 2], 0.0)
+        delay = round(self._traffic.follow_after_s / settings.step_s)
+        delayed = np.concatenate([np.full(delay, to_come[0]), to_come[: len(to_come) - delay]])
+        contact = np.where(leading, to_come, delayed) + margin
+        comfort = contact - np.maximum(
+            speed * settings.comfort_headway_s, settings.comfort_gap_m * scale
+        )
+        safe = contact - np.maximum(speed * settings.safe_headway_s, settings.safe_gap_m * scale)
+        alignment = taken[during, 2].mean()
+        reason = reasons.YIELDING
+        if alignment > _SAME_WAY or alignment < _HEAD_ON:
+            reason = reasons.FOLLOWING if alignment > 0 else reasons.ONCOMING
+        return Wall(contact, comfort, safe, speed, reason, prediction.track.id)
+
+    def _goes_first(self, conflict: _Conflict, distances: Array, path_end: float) -> bool:
+        steps = np.flatnonzero(np.isfinite(conflict.taken[:, 0]))
+        earlier = np.maximum(steps - round(conflict.lead_s / self._trajectory.step_s), 0)
+        last = conflict.taken[steps, 1]
+        return bool((last < path_end).all() and (distances[earlier] > last).all())
+
+
+def _comes_from_behind(poses: Path, row: Array) -> bool:
+    """Braking for a follower would only make things worse."""
+    heading = poses[0, HEADING]
+    ahead = (row[X] - poses[0, X]) * math.cos(heading) + (row[Y] - poses[0, Y]) * math.sin(heading)
+    return bool(ahead < 0 and math.cos(row[HEADING] - heading) > 0)

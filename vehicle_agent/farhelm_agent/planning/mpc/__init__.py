@@ -1,0 +1,1 @@
+"""Linear MPC along and across a path (Schitz, chapter 3)."""

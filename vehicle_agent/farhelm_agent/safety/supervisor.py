@@ -1,0 +1,77 @@
+"""Who is in control, whether they are still there, and the stops that latch."""
+
+import math
+
+from farhelm_agent import reasons
+from farhelm_agent.reasons import RefusedError
+from farhelm_agent.safety.gate import Stop
+from farhelm_agent.settings import SafetySettings
+from farhelm_protocol import Command, Engage, Reason, VehicleProfile
+from farhelm_protocol.messages.base import Mode
+from farhelm_protocol.messages.telemetry import Phase
+
+
+class Supervisor:
+    def __init__(self, profile: VehicleProfile, settings: SafetySettings) -> None:
+        self._profile, self._settings = profile, settings
+        self.phase: Phase = "waiting"
+        self.mode: Mode | None = None
+        self.epoch = 0
+        self._latch: Stop | None = None
+        self._latched_at = -math.inf
+        self._vouched_at = -math.inf
+        self._loop: tuple[float, float] | None = None
+        """When the newest command arrived, and its age then."""
+
+    def loop_age(self, now: float) -> float | None:
+        if self._loop is None or now - self._loop[0] > self._settings.operator_silence_s:
+            return None
+        return self._loop[1]
+
+    def lease(self, epoch: int, now: float) -> None:
+        if epoch <= self.epoch:
+            return
+        self.epoch = epoch
+        if self.phase == "engaged":
+            self._minimal_risk_stop(reasons.CONTROL_CHANGED, now)
+
+    def check_epoch(self, command: Command) -> None:
+        """Raises RefusedError."""
+        if command.epoch != self.epoch or self.epoch == 0:
+            raise RefusedError("old_epoch", "That command was given under another control lease.")
+
+    def vouch(self, command: Command, now: float) -> None:
+        """Count a command as a sign of the operator. Raises RefusedError if it is none."""
+        self.check_epoch(command)
+        age, limit = now - command.view_stamp, self._settings.max_command_age_s
+        if age < -1e-6:
+            raise RefusedError("future_view", "That command names a view that was never sent.")
+        self._loop = now, max(age, 0.0)
+        if age > limit:
+            text = f"That command was given on a view {age:.1f} s old; the limit is {limit:.1f} s."
+            raise RefusedError("stale_view", text)
+        self._vouched_at = now
+
+    def engage(self, intent: Engage) -> None:
+        """Raises RefusedError."""
+        # An emergency stop overtakes other commands, so this one may be the older of the two.
+        if intent.view_stamp < self._latched_at:
+            raise RefusedError(
+                "unseen_stop", "The vehicle has stopped since that view. Engage again."
+            )
+        self.phase, self.mode, self._latch = "engaged", intent.mode, None
+
+    def emergency_stop(self, now: float) -> None:
+        self.phase, self._latched_at = "emergency_stop", now
+        self._latch = Stop(self._profile.max_decel_mps2, reasons.EMERGENCY_STOP, hazards=True)
+
+    def stop_order(self, now: float) -> Stop | None:
+        if self.phase == "engaged" and now - self._vouched_at > self._settings.operator_silence_s:
+            self._minimal_risk_stop(reasons.OPERATOR_SILENT, now)
+        if self.phase == "waiting":
+            return Stop(self._settings.comfortable_stop_mps2, reasons.NOT_ENGAGED)
+        return self._latch
+
+    def _minimal_risk_stop(self, reason: Reason, now: float) -> None:
+        self.phase, self._latched_at = "minimal_risk_stop", now
+        self._latch = Stop(self._settings.comfortable_stop_mps2, reason, hazards=True)

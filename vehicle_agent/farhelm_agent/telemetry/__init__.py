@@ -1,0 +1,1 @@
+"""What the vehicle tells its operator, and how often."""

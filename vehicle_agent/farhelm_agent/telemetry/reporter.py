@@ -1,0 +1,54 @@
+"""Decides which streams are due on one connection."""
+
+import math
+
+from farhelm_agent.geometry.body import scale_of
+from farhelm_agent.pilot import Pilot
+from farhelm_agent.telemetry import views
+from farhelm_agent.telemetry.grid_stream import GridStream
+from farhelm_agent.world.lane_map import LaneMap
+from farhelm_protocol import CorridorState, Stream
+
+_STATE_PERIOD_S = 0.06
+_PLAN_PERIOD_S = 0.2
+_GRID_PERIOD_S = 0.3
+_LANES_RADIUS_M = 110.0
+_LANES_RENEWAL_M = 40.0
+
+
+class Reporter:
+    def __init__(self, pilot: Pilot, lanes: LaneMap) -> None:
+        self._pilot, self._lanes = pilot, lanes
+        self._grid = GridStream()
+        self._sent_at: dict[str, float] = {}
+        self._corridor: CorridorState | None = None
+        self._lanes_around = (math.inf, math.inf)
+
+    def due(self, now: float) -> list[Stream]:
+        pilot, ego = self._pilot, self._pilot.estimator.ego
+        if ego is None:
+            return []
+        streams: list[Stream] = []
+        if self._corridor is None or self._corridor.corridor is not pilot.corridor.corridor:
+            self._corridor = CorridorState(corridor=pilot.corridor.corridor)
+            streams.append(self._corridor)
+        if self._elapsed("state", _STATE_PERIOD_S, now):
+            streams.append(views.state_view(pilot, ego, now))
+        if pilot.result is not None and self._elapsed("plan", _PLAN_PERIOD_S, now):
+            streams.append(views.plan_view(pilot, pilot.result))
+            streams.append(views.road_users_view(pilot, pilot.result))
+        if pilot.perception.raster is not None and self._elapsed("grid", _GRID_PERIOD_S, now):
+            streams += self._grid.changed_tiles(pilot.perception.raster, ego.x, ego.y, now)
+        scale = scale_of(pilot.profile)
+        if math.dist(self._lanes_around, (ego.x, ego.y)) > _LANES_RENEWAL_M * scale:
+            self._lanes_around = ego.x, ego.y
+            near = self._lanes.near(ego.x, ego.y, _LANES_RADIUS_M * scale)
+            streams.append(views.lanes_view(pilot, near))
+        return streams
+
+    def _elapsed(self, stream: str, period: float, now: float) -> bool:
+        # A little early is on time, or every tick's jitter would cost a whole tick.
+        if now - self._sent_at.get(stream, -math.inf) < period - 0.005:
+            return False
+        self._sent_at[stream] = now
+        return True

@@ -1,0 +1,77 @@
+"""The on-board lane map: which lanes a road user fits, and where they lead."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+import shapely
+
+from farhelm_agent.compiled import Array
+from farhelm_agent.geometry.path import Path, S, pose_at, project, through, turn
+from farhelm_agent.vehicle import Lane, Track
+
+_ROUTE_LENGTH_M = 150.0
+_MAX_ROUTES = 6
+_MAX_HEADING_ERROR = 0.5
+_RIVAL_FIT = 0.35
+"""How much worse than the best a lane may fit and still count as a possible manoeuvre."""
+
+
+class LaneMap:
+    def __init__(self, lanes: Sequence[Lane]) -> None:
+        self._lanes = [lane for lane in lanes if len(_centre(lane)) > 1]
+        self._by_id = {lane.id: lane for lane in self._lanes}
+        outlines = [np.vstack([lane.left, lane.right[::-1]]) for lane in self._lanes]
+        self._index = shapely.STRtree([shapely.Polygon(outline) for outline in outlines])
+        self._routes = lru_cache(maxsize=512)(self._find_routes)
+
+    def near(self, x: float, y: float, radius: float) -> list[Lane]:
+        """Nearest first."""
+        point = shapely.Point(x, y)
+        found = self._index.query(point, predicate="dwithin", distance=radius)
+        order = np.argsort(shapely.distance(self._index.geometries[found], point), kind="stable")
+        return [self._lanes[k] for k in found[order]]
+
+    def routes_of(self, track: Track) -> list[tuple[Path, float, float]]:
+        """The centre lines that it may follow, each with its station and offset. Best fit first."""
+        fits = []
+        point = shapely.Point(track.x, track.y)
+        for k in self._index.query(point, predicate="dwithin", distance=0.25 * track.width):
+            length, routes = self._routes(self._lanes[k].id)
+            station, offset = project(routes[0], track.x, track.y, 0.0, length)
+            error = abs(turn(pose_at(routes[0], station)[2], track.yaw))
+            if error < _MAX_HEADING_ERROR:
+                misfit = error / _MAX_HEADING_ERROR + abs(offset) / (2 * track.width)
+                fits += [(misfit, route, station, offset) for route in routes]
+        fits.sort(key=lambda fit: fit[0])
+        return [fit[1:] for fit in fits if fit[0] <= fits[0][0] + _RIVAL_FIT]
+
+    def _find_routes(self, lane_id: int) -> tuple[float, list[Path]]:
+        first = self._by_id[lane_id]
+        own_length = float(through(_centre(first))[-1, S])
+        routes: list[Path] = []
+        unfinished = [([first], 0.0)]
+        while unfinished:
+            chain, length = unfinished.pop(0)
+            onward = [self._by_id[key] for key in chain[-1].successors if key in self._by_id]
+            if length > _ROUTE_LENGTH_M or not onward or len(chain) > 64:
+                routes.append(through(_distinct(np.vstack([_centre(lane) for lane in chain]))))
+                continue
+            # Breadth first, so that it is the far branches that are left out.
+            for lane in onward[: _MAX_ROUTES - len(routes) - len(unfinished)]:
+                unfinished.append(([*chain, lane], length + through(_centre(lane))[-1, S]))
+        return own_length, routes
+
+
+def _centre(lane: Lane) -> Array:
+    return _distinct((lane.left + lane.right) / 2)
+
+
+def _distinct(points: Array) -> Array:
+    """Lanes repeat their joints, often a hair apart, which would read as sharp turns."""
+    kept = [points[0]]
+    for point in points[1:]:
+        if math.dist(point, kept[-1]) > 0.05:
+            kept.append(point)
+    return np.array(kept, dtype=np.float64)

@@ -1,0 +1,107 @@
+"""The newest usable grid, and a short memory of road users."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from farhelm_agent.geometry.path import turn
+from farhelm_agent.geometry.sweep import Raster
+from farhelm_agent.settings import TrafficSettings
+from farhelm_agent.vehicle import Grid, Track, Tracks
+from farhelm_protocol.messages.base import MAX_COORDINATE_M
+
+_STANDING_MPS = 0.3
+_NEW_VALUE_SHARE = 0.5
+
+
+@dataclass(frozen=True, slots=True)
+class Sighting:
+    track: Track
+    """As last seen, with a speed that is not negative."""
+    seen_at: float
+    moved_at: float
+
+    @property
+    def standing(self) -> bool:
+        return self.track.speed < _STANDING_MPS
+
+
+class Perception:
+    """Invalid readings are dropped, so they show up as staleness and stop the vehicle."""
+
+    def __init__(self, settings: TrafficSettings) -> None:
+        self._settings = settings
+        self.raster: Raster | None = None
+        self.grid_stamp = -math.inf
+        self.tracks_stamp: float | None = None
+        """None on a vehicle that has never reported tracks."""
+        self.sightings: dict[int, Sighting] = {}
+
+    @property
+    def in_sight(self) -> list[Sighting]:
+        return [each for each in self.sightings.values() if each.seen_at == self.tracks_stamp]
+
+    def update(self, grid: Grid | None, tracks: Tracks | None, now: float) -> None:
+        if grid is not None and self.grid_stamp < grid.stamp <= now + 0.05 and _usable_grid(grid):
+            cells = np.require(grid.cells, np.uint8, ["C_CONTIGUOUS", "WRITEABLE"])
+            self.raster = Raster(cells, float(grid.x), float(grid.y), float(grid.resolution))
+            self.grid_stamp = grid.stamp
+        if tracks is None:
+            return
+        if self.tracks_stamp is None:
+            self.tracks_stamp = -math.inf
+        if self.tracks_stamp < tracks.stamp <= now + 0.05 and all(map(_usable, tracks.tracks)):
+            self.tracks_stamp = tracks.stamp
+            self._remember(tracks)
+
+    def _remember(self, tracks: Tracks) -> None:
+        oldest = tracks.stamp - self._settings.memory_s
+        kept = {key: each for key, each in self.sightings.items() if each.seen_at > oldest}
+        for reported in tracks.tracks:
+            track = replace(
+                reported,
+                x=float(reported.x),
+                y=float(reported.y),
+                yaw=float(reported.yaw) + (math.pi if reported.speed < -_STANDING_MPS else 0.0),
+                speed=abs(float(reported.speed)),
+            )
+            before = kept.get(track.id)
+            if before is not None and tracks.stamp - before.seen_at < 0.25:
+                track = _smoothed(before.track, track)
+            moved_at = before.moved_at if before else -math.inf
+            if track.speed > 2 * _STANDING_MPS:
+                moved_at = tracks.stamp
+            kept[track.id] = Sighting(track, tracks.stamp, moved_at)
+        self.sightings = kept
+
+
+def _smoothed(before: Track, track: Track) -> Track:
+    """Predictions magnify noise in the velocity."""
+    turned = turn(before.yaw, track.yaw)
+    if abs(turned) > 0.5:
+        return track
+    return replace(
+        track,
+        yaw=before.yaw + _NEW_VALUE_SHARE * turned,
+        speed=before.speed + _NEW_VALUE_SHARE * (track.speed - before.speed),
+    )
+
+
+def _usable_grid(grid: Grid) -> bool:
+    return (
+        grid.cells.ndim == 2
+        and grid.cells.size > 0
+        and 0.01 <= grid.resolution <= 1
+        and abs(grid.x) + abs(grid.y) < MAX_COORDINATE_M
+    )
+
+
+def _usable(track: Track) -> bool:
+    return (
+        abs(track.x) + abs(track.y) < MAX_COORDINATE_M
+        and math.isfinite(track.yaw)
+        and abs(track.speed) < 150
+        and 0 < track.length <= 100
+        and 0 < track.width <= 100
+    )

@@ -1,0 +1,117 @@
+"""Where road users will be: along the road at their speed and offset (Ziegler et al., III-D)."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from farhelm_agent.compiled import Array, kernel
+from farhelm_agent.geometry.body import Body
+from farhelm_agent.geometry.path import HEADING, Path, S, X, Y, advance, pose_at, project, turn
+from farhelm_agent.settings import TrafficSettings
+from farhelm_agent.vehicle import Track
+from farhelm_agent.world.lane_map import LaneMap
+from farhelm_agent.world.perception import Sighting
+from farhelm_protocol.messages.telemetry import MAX_PREDICTIONS
+
+_ALIGNED_RAD = 0.35
+_DRIFTING_RAD = 0.2
+_DRIFT_S = 2.0
+"""A heading across the lane is believed for this long."""
+_BESIDE_ROAD_M = 7.0
+
+
+@dataclass(frozen=True)
+class Prediction:
+    track: Track
+    manoeuvres: list[Path]
+    """Its centre at each time step from now; the station counts the distance. Likeliest first."""
+    in_sight: bool
+    parked: bool
+    """It stands, and is not merely queueing."""
+    along_reference: bool
+    """It was predicted along the operator's reference."""
+
+    @property
+    def body(self) -> Body:
+        return Body(self.track.length / 2, self.track.length / 2, self.track.width / 2)
+
+    @property
+    def vulnerable(self) -> bool:
+        return self.track.kind in ("pedestrian", "bicycle")
+
+
+class Predictor:
+    def __init__(self, lanes: LaneMap, settings: TrafficSettings, step_s: float) -> None:
+        self._lanes = lanes
+        self._settings = settings
+        self._times = step_s * np.arange(round(settings.prediction_s / step_s) + 1)
+
+    def predict(
+        self, sightings: Iterable[Sighting], reference: Path | None, now: float
+    ) -> list[Prediction]:
+        """The `reference` stands in for the road where no lane fits."""
+        return [self._predict(sighting, reference, now) for sighting in sightings]
+
+    def _predict(self, sighting: Sighting, reference: Path | None, now: float) -> Prediction:
+        track, age = sighting.track, now - sighting.seen_at
+        walking = track.kind == "pedestrian"
+        distances = (0.0 if sighting.standing else track.speed) * (self._times + age)
+        straight = _straight_on(track, distances)
+        manoeuvres: list[Path] = []
+        along_reference = False
+        if not sighting.standing and not walking:
+            manoeuvres = self._along_lanes(track, distances)
+        if not sighting.standing and not manoeuvres and reference is not None:
+            manoeuvres = _along_reference(track, reference, distances)
+            along_reference = bool(manoeuvres)
+        if not manoeuvres:
+            manoeuvres = [straight]
+        elif age < _DRIFT_S and abs(turn(manoeuvres[0][0, HEADING], track.yaw)) > _DRIFTING_RAD:
+            manoeuvres = [*manoeuvres[: MAX_PREDICTIONS - 1], straight[self._times <= _DRIFT_S]]
+        queueing = not walking and now - sighting.moved_at < self._settings.queueing_s
+        parked = sighting.standing and not queueing
+        return Prediction(track, manoeuvres, age < 0.25, parked, along_reference)
+
+    def _along_lanes(self, track: Track, distances: Array) -> list[Path]:
+        manoeuvres: list[Path] = []
+        for route, station, offset in self._lanes.routes_of(track):
+            new = _follow(route, station, offset, 1.0, distances)
+            if all(
+                math.dist(new[-1, X : Y + 1], old[-1, X : Y + 1]) > track.width / 2
+                for old in manoeuvres
+            ):
+                manoeuvres.append(new)
+        return manoeuvres[:MAX_PREDICTIONS]
+
+
+def _straight_on(track: Track, distances: Array) -> Path:
+    rows = np.zeros((len(distances), 5))
+    rows[:, S], rows[:, HEADING] = distances, track.yaw
+    rows[:, X] = track.x + distances * math.cos(track.yaw)
+    rows[:, Y] = track.y + distances * math.sin(track.yaw)
+    return rows
+
+
+def _along_reference(track: Track, reference: Path, distances: Array) -> list[Path]:
+    station, offset = project(reference, track.x, track.y, reference[0, S], reference[-1, S])
+    error = abs(turn(pose_at(reference, station)[2], track.yaw))
+    if abs(offset) > _BESIDE_ROAD_M or _ALIGNED_RAD < error < math.pi - _ALIGNED_RAD:
+        return []
+    return [_follow(reference, station, offset, 1.0 if error < math.pi / 2 else -1.0, distances)]
+
+
+@kernel
+def _follow(road: Path, station: float, offset: float, direction: float, distances: Array) -> Path:
+    rows = np.zeros((len(distances), 5))
+    covered = 0.0
+    for k in range(len(distances)):
+        # Beside a bend the way is longer or shorter than on the centre line.
+        stretch = min(max(1 - offset * pose_at(road, station)[3], 0.5), 2.0)
+        station += direction * (distances[k] - covered) / stretch
+        covered = distances[k]
+        x, y, heading, _ = pose_at(road, station)
+        rows[k, X], rows[k, Y], _ = advance(x, y, heading + math.pi / 2, 0.0, offset)
+        rows[k, S], rows[k, HEADING] = covered, heading if direction > 0 else heading + math.pi
+    return rows
