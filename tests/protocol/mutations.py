@@ -2,9 +2,9 @@
 
 import msgpack
 from hypothesis import strategies as st
+from tests.protocol.samples import ONE_OF_EACH
 
 from farhelm_protocol import encode
-from tests.protocol.samples import ONE_OF_EACH
 
 _ODD_VALUES = st.one_of(
     st.sampled_from([None, True, [], {}, "", b"", -1, 2**53, 2**64 - 1, 1e308, "é" * 500]),

@@ -1,9 +1,9 @@
 import pytest
+from tests.protocol import samples
 
 import farhelm_protocol as wire
 from farhelm_protocol import BacklogError, Channel, ProtocolError, decode, encode
 from farhelm_protocol.channel import MAX_QUEUED_MESSAGES, MAX_SLOTS
-from tests.protocol import samples
 
 
 def written(channel, now=0.0):

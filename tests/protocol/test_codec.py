@@ -4,11 +4,11 @@ from typing import get_args
 import msgpack
 import pytest
 from hypothesis import given, settings
+from tests.protocol import samples
+from tests.protocol.mutations import mutated_frames
 
 import farhelm_protocol as wire
 from farhelm_protocol import ProtocolError, codec, decode, encode
-from tests.protocol import samples
-from tests.protocol.mutations import mutated_frames
 
 
 def changed(message, **fields):

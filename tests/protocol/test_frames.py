@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from tests.protocol import samples
 
 from farhelm_protocol import Plan, Points, decode, encode
 from farhelm_protocol.frames import to_local, to_world, wrap_angle
-from tests.protocol import samples
 
 UTM = (691_234.56, 5_334_567.89)
 

@@ -3,9 +3,10 @@
 import math
 from collections import deque
 
+from tests.protocol import samples
+
 from farhelm_protocol import Channel, GridTile, LinkShape, VehicleState, encode
 from farhelm_protocol.shaper import LinkShaper
-from tests.protocol import samples
 
 STEP_S = 0.02
 NOISE = [samples.tile(seed=seed) for seed in range(7)]

@@ -2,11 +2,12 @@
 
 import itertools
 
+from tests.protocol import samples
+
 import farhelm_protocol as wire
 from farhelm_protocol import Channel, Message, encode
 from farhelm_server.settings import TowerSettings
 from farhelm_server.tower import Close, Tower
-from tests.protocol import samples
 
 STEP_S = 0.02
 _intent_numbers = itertools.count()

@@ -6,12 +6,12 @@ import msgpack
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
-import farhelm_protocol as wire
-from farhelm_server.tower import CloseCode
 from tests.protocol import samples
 from tests.protocol.mutations import mutated_frames
 from tests.server.rig import Peer, Rig
+
+import farhelm_protocol as wire
+from farhelm_server.tower import CloseCode
 
 ROLES = ["vehicle", "operator"]
 HELLOS = {"vehicle": samples.vehicle_hello(), "operator": samples.operator_hello()}

@@ -4,11 +4,11 @@ import math
 
 import msgpack
 import pytest
+from tests.protocol import samples
+from tests.server.rig import Rig
 
 import farhelm_protocol as wire
 from farhelm_server.tower import CloseCode
-from tests.protocol import samples
-from tests.server.rig import Rig
 
 CLAIM = wire.Claim(vehicle="car-1")
 

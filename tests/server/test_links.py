@@ -4,12 +4,12 @@ import tracemalloc
 
 import msgpack
 import pytest
+from tests.protocol import samples
+from tests.server.rig import Rig
 
 import farhelm_protocol as wire
 from farhelm_protocol import LinkShape
 from farhelm_server.tower import CloseCode
-from tests.protocol import samples
-from tests.server.rig import Rig
 
 CUT = LinkShape(cut=True)
 

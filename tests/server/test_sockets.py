@@ -5,6 +5,7 @@ import threading
 
 import httpx
 import pytest
+from tests.protocol import samples
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
@@ -12,7 +13,6 @@ import farhelm_protocol as wire
 from farhelm_protocol import decode, encode
 from farhelm_server.serve import MAX_SOCKET_FRAME_BYTES, TowerServer
 from farhelm_server.settings import TowerSettings
-from tests.protocol import samples
 
 PATIENCE_S = 20
 

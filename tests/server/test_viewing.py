@@ -2,10 +2,10 @@
 
 import msgpack
 import pytest
-
-import farhelm_protocol as wire
 from tests.protocol import samples
 from tests.server.rig import Rig
+
+import farhelm_protocol as wire
 
 MISSION = wire.Mission(title="Building site", problem="The lane is blocked.")
 
