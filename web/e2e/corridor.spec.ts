@@ -4,7 +4,7 @@ import { test } from "./operator";
 const DRIVE = { timeout: 90_000 };
 
 test("two drags pass the building site at 500 ms", async ({ operator }) => {
-  await operator.placeAt(52);
+  await operator.drag([42, 1.5], [48, 1.5]);
   await expect(operator.region("Control")).toContainText("You");
   await expect.poll(() => operator.state?.pose.x, DRIVE).toBeGreaterThan(25);
   await operator.placeAt(70);

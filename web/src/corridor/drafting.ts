@@ -1,5 +1,5 @@
 import { computed, signal } from "@preact/signals";
-import { clamp, type Point } from "../geometry/plane";
+import { clamp, distance, type Point } from "../geometry/plane";
 import { randomId } from "../link/identity";
 import {
   type Corridor,
@@ -46,6 +46,11 @@ export class Drafting {
 
   get route(): Point[] {
     return unpackPoints(this.station.picture.peek()?.mission.peek()?.route);
+  }
+
+  get reachesDestination(): boolean {
+    const [tip, destination] = [this.tip, this.route.at(-1)];
+    return Boolean(tip && destination && distance(tip, destination) < this.profile.wheelbase_m);
   }
 
   /** The corridor with one more segment. Shift flips the reverse toggle for this one. */

@@ -1,7 +1,6 @@
 import type { Hint } from "../modes/drivingMode";
 
 const AT_REASON: Record<string, Hint> = {
-  corridor_end: { text: "Add another segment to carry on: press ahead of the last pose and drag." },
   no_way_through: {
     text: "No way through. Widen the corridor, drag its edge outward, or undo and try another way.",
     tone: "caution",
@@ -24,6 +23,7 @@ export function corridorHint(situation: {
   source: "hover" | "pointer" | "keys";
   hasCorridor: boolean;
   pending: boolean;
+  reachesDestination: boolean;
   reasonCode: string | undefined;
 }): Hint {
   const { source, hasCorridor, pending, reasonCode = "" } = situation;
@@ -37,5 +37,13 @@ export function corridorHint(situation: {
     };
   }
   if (Object.hasOwn(AT_REASON, reasonCode)) return AT_REASON[reasonCode] as Hint;
+  if (situation.reachesDestination) {
+    return {
+      text: "The corridor reaches the destination. Keep watching; Space stops the vehicle.",
+    };
+  }
+  if (reasonCode === "corridor_end") {
+    return { text: "Add another segment to carry on: press ahead of the last pose and drag." };
+  }
   return { text: "Add segments toward the destination. The vehicle avoids obstacles by itself." };
 }

@@ -1,12 +1,12 @@
 import { chevron, footprint, frontOf } from "../geometry/body";
-import { distance, shifted } from "../geometry/plane";
-import { nearestOn } from "../geometry/polyline";
+import { shifted } from "../geometry/plane";
 import type { Corridor, Pose, VehicleProfile } from "../protocol";
-import type { Frame, Layer } from "../scene/layer";
+import type { Layer } from "../scene/layer";
 import { faded, palette } from "../scene/palette";
 import type { Pen } from "../scene/pen";
 import type { Drafting } from "./drafting";
 import { sharesSegment } from "./edits";
+import { exampleDrag } from "./example";
 import { handlesOf } from "./handles";
 import { type Outline, outlinesOf } from "./outline";
 import type { CorridorTool } from "./tool";
@@ -17,8 +17,6 @@ const LOOKS = {
   invalid: { colour: palette.danger, dash: [3, 5], tint: 0.08 },
 };
 const ARROW_SPACING_WHEELBASES = 2.5;
-const EXAMPLE_AHEAD_WHEELBASES = 8;
-const EXAMPLE_PERIOD_S = 2.4;
 
 function drawSegment(pen: Pen, outline: Outline, accepted: boolean, profile: VehicleProfile): void {
   const { left, right, spline, segment } = outline;
@@ -46,6 +44,7 @@ function drawGhost(pen: Pen, pose: Pose, profile: VehicleProfile, colour: string
 /** The corridor on the ground, and what the operator can grab or is drawing above the rest. */
 export function corridorLayers(drafting: Drafting, tool: CorridorTool, invites: () => boolean) {
   const { editor, profile } = drafting;
+  const drawExample = exampleDrag();
   const hovering = () => tool.source.peek() === "hover";
   const onScreen = () => (hovering() ? null : tool.preview) ?? editor.shown.peek();
   const isAccepted = (corridor: Corridor, index: number) =>
@@ -57,19 +56,6 @@ export function corridorLayers(drafting: Drafting, tool: CorridorTool, invites: 
     if (!next || next.fault) return;
     pen.line(next.centre, { stroke: faded(palette.pending, 0.4), width: 1, dash: [4, 5] });
     drawGhost(pen, next.segment.end, profile, palette.pending, 0.45);
-  }
-
-  /** Acts out a first drag, for an operator who has not made one. */
-  function drawExample({ pen, pose, nowS }: Frame): void {
-    const ahead = shifted(pose, EXAMPLE_AHEAD_WHEELBASES * profile.wheelbase_m);
-    const start = nearestOn(drafting.route, ahead) ?? ahead;
-    if (distance(start, pose) < 2 * profile.wheelbase_m) return;
-    const progress = Math.min(1, (1.6 * (nowS % EXAMPLE_PERIOD_S)) / EXAMPLE_PERIOD_S);
-    const tip = shifted(start, 2 * profile.wheelbase_m * progress * (2 - progress));
-    pen.line([start, tip], { stroke: palette.corridor, width: 2 });
-    pen.line(chevron(tip, profile.width_m / 4), { stroke: palette.corridor, width: 2 });
-    pen.dot(start, 7, { stroke: palette.corridor, fill: faded(palette.corridor, 0.3), width: 2 });
-    pen.label(start, "Press, drag, release", palette.corridor, -34);
   }
 
   function drawHandles(pen: Pen, corridor: Corridor): void {
@@ -120,7 +106,7 @@ export function corridorLayers(drafting: Drafting, tool: CorridorTool, invites: 
     draw(frame) {
       const corridor = onScreen();
       if (corridor) drawPoses(frame.pen, corridor);
-      else if (invites()) drawExample(frame);
+      else if (invites()) drawExample(frame, drafting.route);
       if (corridor && tool.handles.length) drawHandles(frame.pen, corridor);
       if (hovering()) drawHover(frame.pen);
     },

@@ -38,6 +38,7 @@ export function corridorMode(station: Station, scene: Scene, profile: VehiclePro
         source: tool.source.value,
         hasCorridor: editor.shown.value !== null,
         pending: editor.pending.value,
+        reachesDestination: drafting.reachesDestination,
         reasonCode: station.picture.value?.state.value?.reason?.code,
       }),
     dispose,

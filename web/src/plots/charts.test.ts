@@ -22,8 +22,8 @@ test("the past is measured and the future planned, each with its bounds", () => 
   picture.take(state(100));
   expect(chartData(CHARTS[2], picture)).toEqual([
     [-1, 0, 0.5, 1.5],
-    [null, 6, 5, 4],
     [null, 3, 2, 1],
+    [null, 6, 5, 4],
     [null, null, 18, 16],
     [null, 20, null, null],
   ]);

@@ -30,7 +30,7 @@ const kmh = (mps: number) => mps * KMH_PER_MPS;
 
 function accelBounds({ plan }: Picture): Row {
   const limits = plan?.trajectory?.accel_limits;
-  return [limits?.comfort_min, limits?.comfort_max, limits?.safe_min, limits?.safe_max];
+  return [limits?.safe_min, limits?.safe_max, limits?.comfort_min, limits?.comfort_max];
 }
 
 const capped = (gapM: number | null, { profile }: Picture) =>
@@ -49,7 +49,7 @@ export const CHARTS: Chart[] = [
   {
     title: "Acceleration",
     unit: "m/s²",
-    bounds: [COMFORT, COMFORT, SAFETY, SAFETY],
+    bounds: [SAFETY, SAFETY, COMFORT, COMFORT],
     measured: ({ accelMps2 }, picture) => [accelMps2, ...accelBounds(picture)],
     planned: ({ accel_mps2 }, picture) =>
       unpackFloats(accel_mps2).map((accel) => [accel, ...accelBounds(picture)]),
@@ -58,17 +58,17 @@ export const CHARTS: Chart[] = [
   {
     title: "Distance ahead",
     unit: "m",
-    bounds: [COMFORT, SAFETY],
+    bounds: [SAFETY, COMFORT],
     measured: ({ gapM, comfortGapM, safeGapM }, picture) => [
       capped(gapM, picture),
-      comfortGapM,
       safeGapM,
+      comfortGapM,
     ],
     planned(trajectory, picture) {
       const comfort = unpackFloats(trajectory.comfort_gap_m);
       const safe = unpackFloats(trajectory.safe_gap_m);
       const gaps = unpackFloats(trajectory.gap_m);
-      return gaps.map((gap, step) => [capped(gap, picture), comfort[step], safe[step]]);
+      return gaps.map((gap, step) => [capped(gap, picture), safe[step], comfort[step]]);
     },
     range: (least, most) => [Math.min(0, least), Math.max(1, most * 1.1)],
   },

@@ -44,7 +44,6 @@ export function SceneView({ scene, stale, legendOpen, onToggleLegend }: Props) {
       <canvas
         ref={canvas}
         class="scene"
-        tabIndex={0}
         data-stale={stale}
         aria-label="Map around the vehicle. The arrow keys aim a pose, and Enter sends it."
       />

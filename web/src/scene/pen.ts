@@ -1,4 +1,4 @@
-import { clamp, type Point } from "../geometry/plane";
+import { bearing, clamp, mixPoints, type Point } from "../geometry/plane";
 import { palette, SCENE_FONT } from "./palette";
 import type { Projection } from "./projection";
 
@@ -10,6 +10,10 @@ export interface Style {
   dash?: number[];
 }
 
+/** Clear of the buttons and the toolbar that float over the scene. */
+const SIGNPOST_INSET_PX = { x: 140, y: 84 };
+/** Clockwise from the right, as screen angles run. */
+const COMPASS = "→↘↓↙←↖↑↗";
 const WARP_PATCHES = 4;
 const OFFSCREEN_MARGIN_PX = 20;
 
@@ -41,12 +45,29 @@ export class Pen {
   /** A tag above a point, or below it for a negative lift. */
   label(point: Point, text: string, colour: string, liftPx = 26): void {
     const at = this.projection.toScreen(point);
-    if (!at || !this.#touchesScreen([at])) return;
+    if (at && this.#touchesScreen([at])) this.#tag({ x: at.x, y: at.y - liftPx }, text, colour);
+  }
+
+  /** A tag at the screen's edge that points to something beyond it. */
+  signpost(point: Point, text: string, colour: string): void {
+    const at = this.projection.toScreen(point);
+    if (!at || this.#touchesScreen([at])) return;
+    const { width, height } = this.projection;
+    const centre = { x: width / 2, y: height / 2 };
+    const share = Math.min(
+      (centre.x - SIGNPOST_INSET_PX.x) / Math.abs(at.x - centre.x),
+      (centre.y - SIGNPOST_INSET_PX.y) / Math.abs(at.y - centre.y),
+    );
+    const arrow = COMPASS.at(Math.round((4 * bearing(centre, at)) / Math.PI));
+    this.#tag(mixPoints(centre, at, share), `${text} ${arrow}`, colour);
+  }
+
+  #tag(at: Point, text: string, colour: string): void {
     const { context } = this;
     context.font = `600 12px ${SCENE_FONT}`;
     const half = context.measureText(text).width / 2 + 8;
     const x = Math.round(clamp(at.x, half + 4, this.projection.width - half - 4));
-    const y = Math.round(clamp(at.y - liftPx, 15, this.projection.height - 15));
+    const y = Math.round(clamp(at.y, 15, this.projection.height - 15));
     context.beginPath();
     context.roundRect(x - half, y - 11, 2 * half, 22, 6);
     this.#paint({ fill: `${palette.unknown}e6`, stroke: `${colour}80`, width: 1 });

@@ -1,6 +1,6 @@
 import { zlibSync } from "fflate";
 import { expect, test } from "vitest";
-import { FREE, type GridTile, OCCUPIED, TILE_CELLS } from "../protocol";
+import { FREE, type GridTile, OCCUPIED, TILE_CELLS, UNKNOWN } from "../protocol";
 import { MAX_TILES, TileStore } from "./tileStore";
 
 const packed = (cell: number) => zlibSync(new Uint8Array(TILE_CELLS ** 2).fill(cell));
@@ -20,7 +20,8 @@ test("a tile replaces its predecessor, and has its neighbours repainted", () => 
   const revision = store.at(4, -2)?.revision ?? 0;
   store.put(tile(3, packed(OCCUPIED)));
   expect(store.at(3, -2)?.corner).toEqual({ x: 48, y: -32 });
-  expect(new Set(store.at(3, -2)?.cells)).toEqual(new Set([OCCUPIED]));
+  const cells = [47.9, 48, 63.9, 64].map((x) => store.cellAt({ x, y: -20 }));
+  expect(cells).toEqual([UNKNOWN, OCCUPIED, OCCUPIED, FREE]);
   expect(store.at(4, -2)?.revision).toBeGreaterThan(revision);
 });
 

@@ -1,6 +1,6 @@
 import { unzlibSync } from "fflate";
 import { distance, type Point } from "../geometry/plane";
-import { type GridTile, TILE_CELLS } from "../protocol";
+import { type GridTile, TILE_CELLS, UNKNOWN } from "../protocol";
 
 export const MAX_TILES = 1024;
 
@@ -27,6 +27,18 @@ export class TileStore {
 
   at(column: number, row: number): Tile | undefined {
     return this.#tiles.get(keyOf(column, row));
+  }
+
+  cellAt({ x, y }: Point): number {
+    const cellM = (this.#tiles.values().next().value?.sizeM ?? 1) / TILE_CELLS;
+    return this.cell(Math.floor(x / cellM), Math.floor(y / cellM));
+  }
+
+  /** By cells east and north of the world's origin. */
+  cell(east: number, north: number): number {
+    const [column, row] = [Math.floor(east / TILE_CELLS), Math.floor(north / TILE_CELLS)];
+    const index = (north - row * TILE_CELLS) * TILE_CELLS + east - column * TILE_CELLS;
+    return this.at(column, row)?.cells[index] ?? UNKNOWN;
   }
 
   put({ column, row, resolution_m, cells }: GridTile): void {

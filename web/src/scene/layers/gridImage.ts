@@ -8,9 +8,9 @@ const KERB_CELLS = 2;
 const MASK_CELLS = TILE_CELLS + 2 * KERB_CELLS;
 
 /** As a little-endian RGBA word. */
-function word(colour: string): number {
+function word(colour: string, alpha = 255): number {
   const rgb = Number.parseInt(colour.slice(1), 16);
-  return (0xff << 24) | ((rgb & 0xff) << 16) | (rgb & 0xff00) | (rgb >> 16);
+  return (alpha << 24) | ((rgb & 0xff) << 16) | (rgb & 0xff00) | (rgb >> 16);
 }
 
 const WORDS = {
@@ -20,6 +20,9 @@ const WORDS = {
   edge: word(palette.edge),
   obstacle: word(palette.obstacle),
 };
+
+const SHADES = [150, 90, 55, 28].map((alpha) => word(palette.obstacle, alpha));
+const TRANSPARENT = 0;
 
 let maskContext: CanvasRenderingContext2D | null = null;
 
@@ -48,34 +51,38 @@ export function roadMask(tile: Tile, lanes: Point[][]): Uint8Array {
  * Without a `road` mask every edge counts as an obstacle's.
  */
 export function tilePixels(tile: Tile, tiles: TileStore, road: Uint8Array | null): Uint32Array {
-  const cellAt = (x: number, y: number) => {
-    const [east, north] = [Math.floor(x / TILE_CELLS), Math.floor(y / TILE_CELLS)];
-    const owner = east || north ? tiles.at(tile.column + east, tile.row + north) : tile;
-    return owner?.cells[(y - north * TILE_CELLS) * TILE_CELLS + x - east * TILE_CELLS] ?? UNKNOWN;
-  };
-  const onRoad = (x: number, y: number) => road?.[(y + KERB_CELLS) * MASK_CELLS + x + KERB_CELLS];
-  const occupiedWord = (x: number, y: number) => {
-    const k = KERB_CELLS;
-    if (onRoad(x - k, y) && onRoad(x + k, y) && onRoad(x, y - k) && onRoad(x, y + k)) {
-      return WORDS.obstacle;
-    }
-    const isEdge =
-      cellAt(x - 1, y) === FREE ||
-      cellAt(x + 1, y) === FREE ||
-      cellAt(x, y - 1) === FREE ||
-      cellAt(x, y + 1) === FREE;
-    if (isEdge) return road ? WORDS.edge : WORDS.obstacle;
-    return (x - y) % 8 === 0 ? WORDS.hatch : WORDS.occupied;
-  };
+  const cellAt = (x: number, y: number) =>
+    x >= 0 && y >= 0 && x < TILE_CELLS && y < TILE_CELLS
+      ? tile.cells[y * TILE_CELLS + x]
+      : tiles.cell(tile.column * TILE_CELLS + x, tile.row * TILE_CELLS + y);
+  const hasNeighbour = (x: number, y: number, reach: number, cell: number) =>
+    cellAt(x - reach, y) === cell ||
+    cellAt(x + reach, y) === cell ||
+    cellAt(x, y - reach) === cell ||
+    cellAt(x, y + reach) === cell;
+  const onLane = (x: number, y: number) => road?.[(y + KERB_CELLS) * MASK_CELLS + x + KERB_CELLS];
+  const onRoad = (x: number, y: number) =>
+    onLane(x - KERB_CELLS, y) &&
+    onLane(x + KERB_CELLS, y) &&
+    onLane(x, y - KERB_CELLS) &&
+    onLane(x, y + KERB_CELLS);
 
-  const pixels = new Uint32Array(TILE_CELLS * TILE_CELLS);
-  for (let y = 0; y < TILE_CELLS; y++) {
-    const imageRow = (TILE_CELLS - 1 - y) * TILE_CELLS;
-    for (let x = 0; x < TILE_CELLS; x++) {
-      const cell = tile.cells[y * TILE_CELLS + x];
-      if (cell === FREE) pixels[imageRow + x] = WORDS.free;
-      else if (cell === OCCUPIED) pixels[imageRow + x] = occupiedWord(x, y);
+  function wordAt(x: number, y: number): number {
+    const cell = cellAt(x, y);
+    if (cell === FREE) return WORDS.free;
+    if (cell === UNKNOWN) {
+      // A face is one cell thin. It gets its weight on the hidden side, at no cost to free space.
+      const depth = onRoad(x, y)
+        ? SHADES.findIndex((_, i) => hasNeighbour(x, y, i + 1, OCCUPIED))
+        : -1;
+      return SHADES[depth] ?? TRANSPARENT;
     }
+    if (onRoad(x, y)) return WORDS.obstacle;
+    if (hasNeighbour(x, y, 1, FREE)) return road ? WORDS.edge : WORDS.obstacle;
+    return (x - y) % 8 === 0 ? WORDS.hatch : WORDS.occupied;
   }
-  return pixels;
+
+  return new Uint32Array(TILE_CELLS ** 2).map((_, i) =>
+    wordAt(i % TILE_CELLS, TILE_CELLS - 1 - Math.floor(i / TILE_CELLS)),
+  );
 }

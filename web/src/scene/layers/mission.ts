@@ -1,3 +1,4 @@
+import { distance } from "../../geometry/plane";
 import { unpackPoints } from "../../protocol";
 import type { Layer } from "../layer";
 import { faded, palette } from "../palette";
@@ -7,7 +8,7 @@ export const missionLayer: Layer = {
     title: "Mission",
     entries: [{ label: "Route to the destination", colour: palette.route, mark: "dashes" }],
   },
-  draw({ pen, picture }) {
+  draw({ pen, picture, pose }) {
     const route = unpackPoints(picture.mission.peek()?.route);
     const destination = route.at(-1);
     if (!destination) return;
@@ -15,5 +16,7 @@ export const missionLayer: Layer = {
     pen.dot(destination, 11, { stroke: palette.text, fill: faded(palette.text, 0.12), width: 2 });
     pen.dot(destination, 3.5, { fill: palette.text });
     pen.label(destination, "Destination", palette.text, 34);
+    const awayM = Math.round(distance(pose, destination));
+    pen.signpost(destination, `Destination ${awayM} m`, palette.route);
   },
 };
