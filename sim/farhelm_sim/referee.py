@@ -71,12 +71,10 @@ class Referee:
         return touched
 
     def _touched_users(self, body: shapely.Polygon, state: TrueState, traffic: Traffic) -> set[str]:
-        profile, touched = self._profile, set()
-        middle = body_middle(profile, state.x, state.y, state.yaw)
-        body_radius = math.hypot(profile.length_m, profile.width_m) / 2
+        touched = set()
+        middle = body_middle(self._profile, state.x, state.y, state.yaw)
         for user in traffic.users:
-            radii = body_radius + math.hypot(user.length, user.width) / 2
-            if math.dist(middle, (user.x, user.y)) - radii > self.min_clearance_m:
+            if self._gap_at_least(user, middle, state.yaw) > self.min_clearance_m:
                 continue
             name, outline = f"{user.kind} {user.id}", shapely.polygons(user_corners(user))
             gap = shapely.distance(body, outline)
@@ -96,6 +94,15 @@ class Referee:
                 touched.add(name)
         self._present = {user.id for user in traffic.users}
         return touched
+
+    def _gap_at_least(self, user: Track, middle: tuple[float, float], yaw: float) -> float:
+        """The gap along the body's two axes, which spares most users the exact test."""
+        east, north, cos, sin = user.x - middle[0], user.y - middle[1], math.cos(yaw), math.sin(yaw)
+        along, across = abs(math.cos(user.yaw - yaw)), abs(math.sin(user.yaw - yaw))
+        lengths = self._profile.length_m + user.length * along + user.width * across
+        widths = self._profile.width_m + user.length * across + user.width * along
+        ahead, aside = abs(east * cos + north * sin), abs(north * cos - east * sin)
+        return max(ahead - lengths / 2, aside - widths / 2)
 
     def _is_running_into(
         self, user: Track, outline: shapely.Polygon, body: shapely.Polygon, state: TrueState

@@ -32,6 +32,7 @@ REFUSALS = {
     "code page": (b"\n" + TOUR.encode("cp1252"), "line 2: byte 0xdf is not UTF-8"),
     "empty": ("# nothing\n", "is empty"),
     "syntax": ('title = "a"\nstop = [1,,]', "line 2, column 11: not valid TOML"),
+    "pasted from the web": ('title =\xa0"a"', "no-break spaces"),
     "mistyped key": ('titel = "a"', "unknown key 'titel'; did you mean 'title'?"),
     "key in capitals": ('TITLE = "a"', "did you mean 'title'?"),
     "inner key": (TOUR + "[[stop]]\nspeed = 1", "stop[2]: unknown key 'speed'; did you mean"),

@@ -113,6 +113,9 @@ REFUSALS = {
     "its root element is <osm>": "<osm/>",
     "a required element or attribute is missing": STREET.replace(' timeStepSize="0.25"', ""),
     "lanelet 2: not valid CommonRoad: every number must be finite": STREET.replace("200", "1e30"),
+    "line 9: an orientation must be": STREET.replace(
+        "<orientation><exact>0", "<orientation><exact>inf"
+    ),
     "start: none is given": commonroad(lanelet(1, 0, 60, 0, 3.5)),
 }
 
@@ -126,6 +129,18 @@ def test_a_bad_map_is_refused(tmp_path, message):
 def test_bytes_that_are_not_protobuf_are_refused(tmp_path):
     with pytest.raises(InputError, match="not valid CommonRoad"):
         load(tmp_path, name="street.pb")
+
+
+def test_an_endless_angle_in_protobuf_is_refused(tmp_path, shared):
+    load(tmp_path)  # Imports the library without its warnings.
+    from commonroad.scenario_definition.protobuf_format.generated_scripts import commonroad_pb2
+
+    original = (shared / "data/commonroad/ARG_Carcarana-4_5_T-1.pb").read_bytes()
+    message = commonroad_pb2.CommonRoad.FromString(original)
+    message.dynamic_obstacles[0].initial_state.orientation.exact = math.inf
+    (tmp_path / "spinning.PB").write_bytes(message.SerializeToString())
+    with pytest.raises(InputError, match="an orientation must be"):
+        load_scenario(tmp_path / "spinning.PB")
 
 
 @given(

@@ -135,7 +135,7 @@ def read_toml(path: Path, model: type[_Document]) -> _Document:
     # Checked first, because a newer file's new keys would only mislead.
     version = values.pop("version", 1)
     if type(version) is not int or version < 1:
-        raise InputError(path, "should be a whole number from 1 up", "version")
+        raise InputError(path, "should be a whole number from 1 up, without quotes", "version")
     if version > model.newest_version:
         cause = f"is newer than format {model.newest_version}, which this release reads"
         raise InputError(path, f"{cause}; upgrade Farhelm", "version")
@@ -156,6 +156,8 @@ def _parse_toml(text: str, path: Path) -> dict[str, Any]:
     except ValueError as error:
         located = _TOML_PLACE.fullmatch(str(error))
         cause, place = located.groups() if located else (str(error), "")
+        if "\N{NO-BREAK SPACE}" in text:
+            cause += "; the file has no-break spaces, which TOML does not take for spaces"
         raise InputError(path, f"not valid TOML: {cause}", place) from error
     level: list[Any] = [values]
     for _ in range(MAX_NESTING):

@@ -13,16 +13,14 @@ from commonroad.common.file_reader import CommonRoadFileReader
 from commonroad.common.util import FileFormat, Interval
 from commonroad.geometry.shape import Circle, ShapeGroup
 from commonroad.prediction.prediction import SetBasedPrediction
-from commonroad.scenario.lanelet import LineMarking
-from lxml import etree
 
 from farhelm_agent.compiled import Array
 from farhelm_agent.files import InputError, read_bytes
 from farhelm_agent.vehicle import Lane
 from farhelm_protocol.messages.base import MAX_COORDINATE_M
 from farhelm_protocol.messages.telemetry import ObjectKind
+from farhelm_sim.maps.commonroad_checks import check_protobuf, checked_xml
 from farhelm_sim.maps.street_map import Obstacle, PlanningProblem, StreetMap, lane_area, pave
-from farhelm_sim.maps.xml_files import parse_xml
 from farhelm_sim.shapes import enclosed_area, headings
 from farhelm_sim.traffic import Timetable
 
@@ -30,18 +28,7 @@ MAX_MAP_BYTES = 64 * 2**20
 SLIVER_M = 0.25
 """Narrower gaps between lanes come from drawing each lane's bounds apart, and are not walls."""
 
-_VERSIONS = ("2018b", "2020a")
 _FOOTWAYS = {"sidewalk", "crosswalk"}
-_UNUSED_ELEMENTS = (
-    "trafficSign",
-    "trafficSignRef",
-    "trafficLight",
-    "trafficLightRef",
-    "intersection",
-    "stopLine",
-    "lineMarking",
-    "speedLimit",
-)
 _KINDS: dict[str, ObjectKind] = {
     "car": "car",
     "taxi": "car",
@@ -59,8 +46,10 @@ def read_commonroad(path: Path, traffic: bool) -> StreetMap:
     data, notes = read_bytes(path, MAX_MAP_BYTES), list[str]()
     file_format = FileFormat(path.suffix.lower())
     if file_format is FileFormat.XML:
-        data = _trimmed_xml(data, path, traffic, notes)
+        data = checked_xml(data, path, traffic, notes)
     with _quiet(), _blaming(path, ""):
+        if file_format is FileFormat.PROTOBUF:
+            check_protobuf(data)
         scenario, problems = CommonRoadFileReader(data, file_format).open()
     with _quiet():
         return _convert(scenario, problems.planning_problem_dict, path, traffic, notes)
@@ -88,22 +77,6 @@ def _blaming(path: Path, place: str) -> Iterator[None]:
         lacking = "NoneType" in str(error)
         cause = "a required element or attribute is missing" if lacking else str(error)
         raise InputError(path, f"not valid CommonRoad: {cause or repr(error)}", place) from error
-
-
-def _trimmed_xml(data: bytes, path: Path, traffic: bool, notes: list[str]) -> bytes:
-    """Without what is not simulated, so that a fault in a sign or a marking spoils nothing."""
-    root = parse_xml(data, path)
-    if root.tag != "commonRoad":
-        raise InputError(path, f"is not a CommonRoad file: its root element is <{root.tag}>")
-    version = root.get("commonRoadVersion")
-    if version not in _VERSIONS:
-        cause = f"version {version} is not supported; convert the file to {' or '.join(_VERSIONS)}"
-        raise InputError(path, cause, "commonRoadVersion")
-    markings = {(marking.text or "").strip() for marking in root.iter("lineMarking")}
-    if unknown := markings - {marking.value for marking in LineMarking}:
-        notes.append(f"ignored unknown line markings: {', '.join(sorted(unknown))}")
-    etree.strip_elements(root, *_UNUSED_ELEMENTS, *(() if traffic else ("dynamicObstacle",)))
-    return bytes(etree.tostring(root))
 
 
 def _convert(
