@@ -7,6 +7,8 @@ test("two drags pass the building site at 500 ms", async ({ operator }) => {
   await operator.drag([42, 1.5], [48, 1.5]);
   await expect(operator.region("Control")).toContainText("You");
   await expect.poll(() => operator.state?.pose.x, DRIVE).toBeGreaterThan(25);
+  // On a busy machine, a following map would slide between aiming and pressing.
+  await operator.page.keyboard.press("f");
   await operator.placeAt(70);
   await operator.button("Plots").click();
   await expect(operator.region("Plots").locator("canvas")).toHaveCount(3);

@@ -27,7 +27,8 @@ export function corridorHint(situation: {
   reasonCode: string | undefined;
 }): Hint {
   const { source, hasCorridor, pending, reasonCode = "" } = situation;
-  if (source === "pointer") return { text: "Release to send it, or press Esc to drop it." };
+  if (source === "pointer")
+    return { text: "Release to send it, unless it is marked invalid. Esc drops it." };
   if (source === "keys")
     return { text: "Arrows move it, Q and E turn it, Enter sends, Esc drops." };
   if (pending) return { text: "Sent, and waiting for the vehicle. You can keep drawing." };

@@ -7,7 +7,7 @@ import { TopDown } from "./projection";
 const ALONG_WHEELBASES = 23;
 const ACROSS_WHEELBASES = 17;
 /** How far the centre leads the vehicle, as a share of the screen. */
-const LEAD = 0.28;
+const LEAD = 0.31;
 export const ZOOM_STEP = 1.3;
 const CENTRE_LAG_S = 0.45;
 const SCALE_LAG_S = 1.2;

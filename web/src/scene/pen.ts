@@ -19,6 +19,8 @@ const OFFSCREEN_MARGIN_PX = 20;
 
 /** Draws things on the ground through a projection. Layers use nothing else. */
 export class Pen {
+  readonly #tags: [at: Point, text: string, colour: string][] = [];
+
   constructor(
     private readonly context: CanvasRenderingContext2D,
     private readonly projection: Projection,
@@ -45,7 +47,9 @@ export class Pen {
   /** A tag above a point, or below it for a negative lift. */
   label(point: Point, text: string, colour: string, liftPx = 26): void {
     const at = this.projection.toScreen(point);
-    if (at && this.#touchesScreen([at])) this.#tag({ x: at.x, y: at.y - liftPx }, text, colour);
+    if (at && this.#touchesScreen([at])) {
+      this.#tags.push([{ x: at.x, y: at.y - liftPx }, text, colour]);
+    }
   }
 
   /** A tag at the screen's edge that points to something beyond it. */
@@ -59,7 +63,12 @@ export class Pen {
       (centre.y - SIGNPOST_INSET_PX.y) / Math.abs(at.y - centre.y),
     );
     const arrow = COMPASS.at(Math.round((4 * bearing(centre, at)) / Math.PI));
-    this.#tag(mixPoints(centre, at, share), `${text} ${arrow}`, colour);
+    this.#tags.push([mixPoints(centre, at, share), `${text} ${arrow}`, colour]);
+  }
+
+  /** Tags are drawn last, so that no layer covers another's words. */
+  finish(): void {
+    for (const tag of this.#tags) this.#tag(...tag);
   }
 
   #tag(at: Point, text: string, colour: string): void {

@@ -72,6 +72,7 @@ export class Scene {
     for (const layer of this.layers.peek()) {
       if (!layer.legend || !this.hidden.peek().includes(layer.legend.title)) layer.draw(frame);
     }
+    frame.pen.finish();
     picture.shown = { stamp: state.stamp, pose };
 
     const { origin, pixelsPerMetre } = projection;
