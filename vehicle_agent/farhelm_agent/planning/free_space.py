@@ -57,12 +57,14 @@ def free_space(
     rings = shapely.get_rings(shapely.get_parts(region))
     outlines = [_pixels(raster, shapely.get_coordinates(ring)) for ring in rings]
     cv2.fillPoly(inside, outlines, 1, shift=_SUBPIXEL_BITS)
-    # OpenCV fills every cell that an outline touches; only those wholly inside may count.
+    outside = inside == 0
+    # OpenCV fills the cells that an outline passes through. Distances are measured to those, and
+    # only the ones beyond collide, so a path that keeps its distance always passes the check.
     cv2.polylines(inside, outlines, True, 0, shift=_SUBPIXEL_BITS)
 
     obstacles = _distances(raster, (cells != OCCUPIED).view(np.uint8), raster.resolution / 2)
     boundary = _distances(raster, inside, 0.0)
-    cells[inside == 0] = OCCUPIED
+    cells[outside] = OCCUPIED
     room = obstacles._replace(values=np.minimum(obstacles.values, boundary.values))
     return FreeSpace(raster, obstacles, boundary, room)
 

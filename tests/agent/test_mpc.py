@@ -1,0 +1,116 @@
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+from tests.agent.scenes import CAR
+
+from farhelm_agent.planning.mpc import solvers
+from farhelm_agent.planning.mpc.lateral import feasible_start, lateral_problem, max_curvature_rate
+from farhelm_agent.planning.mpc.longitudinal import longitudinal_problem
+from farhelm_agent.planning.speed_profile import SpeedProfile, Wall
+from farhelm_agent.settings import TrajectorySettings
+
+SETTINGS = TrajectorySettings()
+STEPS, STEP_S = SETTINGS.steps, SETTINGS.step_s
+LEVERS = np.array([-0.5, 1.4, 3.4])
+
+
+def approach(start, wall_m):
+    wall = Wall.standing(STEPS + 1, wall_m, wall_m - 2.5, wall_m - 1.0, None)
+    wanted = SpeedProfile(np.array([0.0, 99.0]), np.full(2, 4.2), start[1], SETTINGS, STEPS + 1)
+    target = wanted.drive([wall])[1:]
+    return longitudinal_problem(
+        CAR, SETTINGS, np.array(start), target, wall.comfort[1:], wall.safe[1:], 4.2
+    )
+
+
+def follow(start, speed=4.0, curvature=0.0, safe=(-2.0, 2.0), comfort=(-2.0, 2.0)):
+    along = np.zeros((STEPS + 1, 5))
+    along[:, 0] = speed * STEP_S * np.arange(STEPS + 1)
+    along[:, 3], along[:, 4] = curvature * along[:, 0], curvature
+    bounds = [np.tile((-2.0, 2.0), (STEPS, 3, 1)) for _ in range(2)]
+    bounds[0][14:20], bounds[1][14:20] = safe, comfort
+    start = feasible_start(CAR, STEP_S, np.array(start, dtype=float))
+    return lateral_problem(CAR, SETTINGS, start, along, LEVERS, *bounds)
+
+
+def random_problems(seed):
+    random = np.random.default_rng(seed)
+    start = (0.0, *random.uniform((0, -1, -1), (4.2, 1, 1)))
+    yield approach(start, random.uniform(5, 30))
+    start = random.uniform(-1, 1, 4) * (0.5, 0.15, 0.1, 0.1)
+    edge = random.uniform(-0.5, 0.5)
+    yield follow(
+        start, random.uniform(0, 5), random.uniform(-0.15, 0.15), (edge, 2), (edge + 0.5, 2)
+    )
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_two_solvers_agree(seed):
+    for problem in random_problems(seed):
+        program = problem.program()
+        by_daqp, by_osqp = (problem.states(solve(program)) for solve in solvers.SOLVERS.values())
+        assert by_osqp[:, :3] == pytest.approx(by_daqp[:, :3], abs=5e-3)
+
+
+def test_the_other_solver_takes_over(monkeypatch):
+    problem = approach((0.0, 4.0, 0.0, 0.0), 15.0)
+    expected = problem.solve("daqp")
+
+    def give_up(program):
+        raise solvers.UnsolvedError
+
+    monkeypatch.setitem(solvers.SOLVERS, "daqp", give_up)
+    assert problem.solve("daqp")[:, :3] == pytest.approx(expected[:, :3], abs=5e-3)
+
+
+@pytest.mark.parametrize(
+    ("problem", "slope"),
+    [
+        (approach((0.0, 3.0, 0.5, -0.2), 14.0), lambda x, u: (x[1], x[2], x[3], u)),
+        (
+            follow((0.4, -0.1, 0.02, 0.05), 4.0, 0.1),
+            lambda x, u: (4 * x[1], 4 * (x[2] - 0.1), x[3], u),
+        ),
+    ],
+    ids=["along", "across"],
+)
+def test_the_batch_form_matches_integrating_the_model(problem, slope):
+    inputs = solvers.solve_daqp(problem.program())
+    states = [problem.start]
+    for held in inputs[:STEPS]:
+        step = solve_ivp(
+            lambda _, x, u=held: slope(x, u), (0, STEP_S), states[-1], rtol=1e-10, atol=1e-12
+        )
+        states.append(step.y[:, -1])
+    assert problem.states(inputs) == pytest.approx(np.array(states), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("wall_m", "gap_kept", "hardest"),
+    [(15.0, 2.5, 1.5), (6.5, 1.0, 2.01), (3.6, 1.0, CAR.max_decel_mps2 + 1e-6)],
+    ids=["all comfort is kept", "the comfortable gap goes first", "then comfortable braking"],
+)
+def test_comfort_gives_way_before_safety(wall_m, gap_kept, hardest):
+    distance, speed, accel, _ = approach((0.0, 4.0, 0.0, 0.0), wall_m).solve("daqp").T
+    assert distance.max() <= wall_m - gap_kept + 1e-3
+    assert -accel.min() <= hardest
+    assert speed.min() > -1e-3
+
+
+def test_a_wall_already_passed_leaves_the_program_solvable_at_standstill():
+    distance, speed, *_ = approach((0.0, 0.0, 0.0, 0.0), 0.3).solve("daqp").T
+    assert np.abs(distance).max() < 1e-4
+    assert np.abs(speed).max() < 1e-4
+
+
+def test_the_steering_limits_hold_even_when_the_bounds_cannot():
+    states = follow((0, 0, 0, 0), speed=1.0, safe=(1.9, 2.0)).solve("daqp")
+    assert np.abs(states[:, 2]).max() == pytest.approx(CAR.max_curvature, abs=1e-5)
+    assert np.abs(states[:, 3]).max() == pytest.approx(max_curvature_rate(CAR), abs=1e-5)
+
+
+def test_it_swings_wide_for_comfort_but_not_past_a_safety_bound():
+    roomy = follow((0, 0, 0, 0), comfort=(0.6, 2)).solve("daqp")
+    hemmed_in = follow((0, 0, 0, 0), safe=(-2, 0.1), comfort=(0.6, 2)).solve("daqp")
+    assert roomy[15:21, 0].min() > 0.3
+    assert hemmed_in[15:21, 0].max() < 0.101
