@@ -7,34 +7,41 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+from farhelm_agent.settings import AgentSettings
 from farhelm_protocol import LinkShape
 from farhelm_sim.drive import Outcome, drive, outcome_of
 from farhelm_sim.scenario import load_scenario
-from farhelm_sim.warm_up import warm_up
 
 MISSIONS = Path(os.environ.get("FARHELM_DATA", "../shared")) / "missions"
 
 
-def timed_drive(path: Path, link: LinkShape, seed: int) -> tuple[Outcome, float]:
-    started = time.perf_counter()
-    outcome = outcome_of(drive(load_scenario(path), link, seed))
-    return outcome, outcome.time_s / (time.perf_counter() - started)
+def timed_drive(path: Path, seed: int, arguments: argparse.Namespace) -> tuple[Outcome, float]:
+    started = time.process_time()
+    link = LinkShape(rtt_ms=arguments.rtt_ms)
+    settings = AgentSettings(planner=arguments.planner, tracker=arguments.tracker)
+    run = drive(load_scenario(path), link, seed, settings=settings, mode=arguments.mode)
+    outcome = outcome_of(run)
+    return outcome, outcome.time_s / (time.process_time() - started)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("missions", nargs="*", type=Path, default=sorted(MISSIONS.glob("*.toml")))
+    parser.add_argument("--mode", default="corridor")
+    parser.add_argument("--planner", default="chomp")
+    parser.add_argument("--tracker", default="feedback")
     parser.add_argument("--rtt-ms", type=float, default=500)
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()
-    link = LinkShape(rtt_ms=arguments.rtt_ms)
-    cases = [(path, link, seed) for path in arguments.missions for seed in range(arguments.seeds)]
-    warm_up()
+    cases = [
+        (path, seed, arguments) for path in arguments.missions for seed in range(arguments.seeds)
+    ]
+    timed_drive(*cases[0])  # loads the kernels
     outcomes, paces = [], []
     with ProcessPoolExecutor(arguments.jobs) as pool:
         results = pool.map(timed_drive, *zip(*cases, strict=True))
-        for (path, _, seed), (outcome, pace) in zip(cases, results, strict=True):
+        for (path, seed, _), (outcome, pace) in zip(cases, results, strict=True):
             outcomes.append(outcome)
             paces.append(pace)
             print(
@@ -52,7 +59,7 @@ def main() -> None:
         f" least clearance {min(each.min_clearance_m for each in outcomes):.2f} m,"
         f" {sum(each.gate_interventions for each in outcomes)} gate interventions,"
         f" at most {max(each.uplink_kbit_s for each in outcomes):.0f} kbit/s,"
-        f" {statistics.median(paces):.1f}× real time (slowest {min(paces):.1f}×)"
+        f" {statistics.median(paces):.1f}× real time by CPU time (slowest {min(paces):.1f}×)"
     )
 
 

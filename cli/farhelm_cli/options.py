@@ -12,6 +12,7 @@ from farhelm_protocol import LinkShape
 from farhelm_protocol.messages.session import MAX_JITTER_MS, MAX_RTT_MS
 
 if TYPE_CHECKING:
+    from farhelm_agent.settings import AgentSettings
     from farhelm_sim.scenario import Scenario
 
 ScenarioArgument = Annotated[
@@ -19,6 +20,8 @@ ScenarioArgument = Annotated[
 ]
 RttMs = Annotated[float, typer.Option(help="The link's round trip, in milliseconds.")]
 JitterMs = Annotated[float, typer.Option(help="How much the round trip varies either way.")]
+Planner = Annotated[str, typer.Option(help="The planner that follows a corridor or a path.")]
+Tracker = Annotated[str, typer.Option(help="The controller that follows the trajectory.")]
 Seed = Annotated[int, typer.Option(min=0, help="Seeds the sensors' noise and the link.")]
 
 
@@ -32,6 +35,16 @@ def link_shape(rtt_ms: float, jitter_ms: float) -> LinkShape:
     check_range("--rtt-ms", rtt_ms, 0, MAX_RTT_MS)
     check_range("--jitter-ms", jitter_ms, 0, MAX_JITTER_MS)
     return LinkShape(rtt_ms=rtt_ms, jitter_ms=jitter_ms)
+
+
+def agent_settings(planner: str, tracker: str) -> "AgentSettings":
+    from farhelm_agent.options import OPTIONS
+    from farhelm_agent.settings import AgentSettings
+
+    for option, choice in zip(OPTIONS, (planner, tracker), strict=True):
+        if choice not in option.choices:
+            fail(f"--{option.id} {choice}: choose one of {', '.join(option.choices)}")
+    return AgentSettings(planner=planner, tracker=tracker)
 
 
 def read_scenario(name_or_path: str) -> "Scenario":

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -10,16 +10,16 @@ import typer
 
 from farhelm_cli import options
 from farhelm_cli.errors import fail
+from farhelm_protocol.messages.base import Mode
 
 _PLOT_SUFFIXES = ("", ".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
 
 def run(
     scenario: options.ScenarioArgument,
-    mode: Annotated[
-        Literal["corridor"], typer.Option(help="How the operator drives.")
-    ] = "corridor",
-    planner: Annotated[Literal["chomp"], typer.Option(help="The path optimiser.")] = "chomp",
+    mode: Annotated[Mode, typer.Option(help="How the operator drives.")] = "corridor",
+    planner: options.Planner = "chomp",
+    tracker: options.Tracker = "feedback",
     solver: Annotated[
         Literal["daqp", "osqp"], typer.Option(help="The MPC's solver; the other is its fallback.")
     ] = "daqp",
@@ -39,7 +39,7 @@ def run(
 
     Exits with 0 after an arrival without contact, 1 otherwise, and 2 for bad input.
     """
-    from farhelm_agent.settings import AgentSettings, TrajectorySettings
+    from farhelm_agent.settings import TrajectorySettings
     from farhelm_sim.drive import drive, outcome_of
 
     link = options.link_shape(rtt_ms, jitter_ms)
@@ -50,9 +50,10 @@ def run(
     if plot and plot.suffix.lower() not in _PLOT_SUFFIXES:
         fail(f"{plot}: a plot's name ends in one of {', '.join(_PLOT_SUFFIXES[1:])}")
     loaded = options.read_scenario(scenario)
-    options.compile_kernels()
-    settings = AgentSettings(trajectory=TrajectorySettings(solver=solver))
-    finished = drive(loaded, link, seed, cut_link_at, settings)
+    settings = replace(
+        options.agent_settings(planner, tracker), trajectory=TrajectorySettings(solver=solver)
+    )
+    finished = drive(loaded, link, seed, cut_link_at, settings, mode)
     outcome = outcome_of(finished)
     if as_json:
         typer.echo(json.dumps(asdict(outcome)))

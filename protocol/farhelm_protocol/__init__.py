@@ -12,6 +12,7 @@ from farhelm_protocol.messages.base import (
     pack_floats,
     unpack_floats,
 )
+from farhelm_protocol.messages.camera import Camera
 from farhelm_protocol.messages.commands import (
     Cancel,
     Command,
@@ -21,9 +22,12 @@ from farhelm_protocol.messages.commands import (
     LoadScenario,
     Presence,
     SetCorridor,
+    SetOption,
+    SetSignals,
     SetSpeedLimit,
 )
 from farhelm_protocol.messages.corridor import Corridor, CorridorSegment
+from farhelm_protocol.messages.direct import DirectState, Drive
 from farhelm_protocol.messages.profile import VehicleProfile
 from farhelm_protocol.messages.session import (
     Ack,
@@ -32,6 +36,7 @@ from farhelm_protocol.messages.session import (
     Lease,
     LinkShape,
     OperatorHello,
+    Option,
     Refusal,
     Release,
     ScenarioChoice,
@@ -73,6 +78,7 @@ __all__ = [
     "UNKNOWN",
     "Ack",
     "BacklogError",
+    "Camera",
     "Cancel",
     "Channel",
     "Claim",
@@ -80,6 +86,8 @@ __all__ = [
     "Corridor",
     "CorridorSegment",
     "CorridorState",
+    "DirectState",
+    "Drive",
     "EmergencyStop",
     "Engage",
     "Fleet",
@@ -95,6 +103,7 @@ __all__ = [
     "Message",
     "Mission",
     "OperatorHello",
+    "Option",
     "Plan",
     "PlannedTrajectory",
     "Points",
@@ -108,6 +117,8 @@ __all__ = [
     "RoadUsers",
     "ScenarioChoice",
     "SetCorridor",
+    "SetOption",
+    "SetSignals",
     "SetSpeedLimit",
     "ShapeLink",
     "Stream",

@@ -5,7 +5,7 @@ from typing import get_args
 import msgpack
 from pydantic import ValidationError
 
-from farhelm_protocol.messages import commands, session, telemetry
+from farhelm_protocol.messages import commands, direct, goal, session, suggest, telemetry, virtual
 from farhelm_protocol.messages.base import Message, Reason
 
 MAX_FRAME_BYTES = 256 * 1024
@@ -21,6 +21,10 @@ AnyTelemetry = (
     | telemetry.GridTile
     | telemetry.Lanes
     | telemetry.Mission
+    | direct.Telemetry
+    | suggest.Telemetry
+    | virtual.Telemetry
+    | goal.Telemetry
 )
 AnyCommand = (
     commands.Presence
@@ -29,7 +33,13 @@ AnyCommand = (
     | commands.SetCorridor
     | commands.Cancel
     | commands.SetSpeedLimit
+    | commands.SetSignals
+    | commands.SetOption
     | commands.LoadScenario
+    | direct.Commands
+    | suggest.Commands
+    | virtual.Commands
+    | goal.Commands
 )
 FromVehicle = session.Ack | session.Refusal | session.VehicleHello | AnyTelemetry
 ToVehicle = session.Ack | session.Refusal | session.Welcome | session.Lease | AnyCommand

@@ -13,12 +13,12 @@ from farhelm_protocol import (
     LoadScenario,
     Message,
     OperatorHello,
-    Presence,
     ProtocolError,
     Reason,
     Refusal,
     Release,
     ShapeLink,
+    Stream,
     Watch,
     Welcome,
 )
@@ -61,8 +61,8 @@ class OperatorDesk:
             try:
                 self._act(connection, message, frame, now)
             except RefusedError as refused:
-                # Presence trails a lost lease for a moment; `lease` has already said so.
-                if not isinstance(message, Presence):
+                # A stream trails a lost lease for a moment; `lease` has already said so.
+                if not isinstance(message, Stream):
                     _refuse(connection, refused.reason, intent_id, now)
 
     def disconnect(self, connection: OperatorConnection) -> None:

@@ -1,14 +1,20 @@
 """One scripted drive through a scenario, and the figures that come of it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from farhelm_agent.compiled import Array
 from farhelm_agent.settings import CONTROL_PERIOD_S, AgentSettings
-from farhelm_protocol import LinkShape
-from farhelm_sim.lockstep import Lockstep
+from farhelm_protocol import LinkShape, VehicleProfile
+from farhelm_protocol.messages.base import Mode
+from farhelm_sim.lockstep import Lockstep, Operator
 from farhelm_sim.operators.corridor import CorridorOperator
+from farhelm_sim.operators.goal import GoalOperator
+from farhelm_sim.operators.suggest import SuggestOperator
+from farhelm_sim.operators.virtual import VirtualOperator
 from farhelm_sim.scenario import Scenario
 from farhelm_sim.simulation import Simulation
 
@@ -35,15 +41,24 @@ class Outcome:
         return self.arrived and not self.contacts
 
 
+OPERATORS: dict[Mode, Callable[[Array, VehicleProfile, int], Operator]] = {
+    "corridor": CorridorOperator,
+    "suggest": SuggestOperator,
+    "virtual": VirtualOperator,
+    "goal": GoalOperator,
+}
+
+
 def drive(
     scenario: Scenario,
     link: LinkShape,
     seed: int = 0,
     cut_link_at_s: float = math.inf,
     settings: AgentSettings | None = None,
+    mode: Mode = "corridor",
 ) -> Lockstep:
     """Until arrival, the first contact or the time limit."""
-    operator = CorridorOperator(scenario.route, scenario.profile, seed)
+    operator = OPERATORS[mode](scenario.route, scenario.profile, seed)
     run = Lockstep(Simulation(scenario, seed), operator, link, settings, seed)
     referee = run.world.referee
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from farhelm_agent.agent import Agent
-from farhelm_agent.planning.planner import PlanResult
+from farhelm_agent.planning.cycle import PlanResult
 from farhelm_agent.settings import CONTROL_PERIOD_S, PLANNING_PERIOD_S, AgentSettings
 from farhelm_protocol import LinkShape
 from farhelm_server.settings import TowerSettings
@@ -48,6 +48,7 @@ class Lockstep:
         """False plays a planner that has died."""
         self._tick = 0
         self._plan_under_way: PlanResult | None = None
+        self._search_under_way: Callable[[], None] | None = None
         self._vehicle_socket = self.tower.open("vehicle", 0.0)
         self._operator_socket = self.tower.open("operator", 0.0)
         self.agent.connect(0.0)
@@ -76,7 +77,12 @@ class Lockstep:
         # A plan is delivered one period after it was asked for, as it is in real time at worst.
         if planning and self._plan_under_way is not None:
             pilot.adopt(self._plan_under_way)
+        if planning and self._search_under_way is not None:
+            self._search_under_way()
         self.agent.control(now)
+        if planning:
+            search = pilot.search()
+            self._search_under_way = search() if search else None
         if planning and (request := pilot.plan_request()):
             self._plan_under_way = pilot.plan(request)
         self._exchange(now)

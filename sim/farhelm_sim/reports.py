@@ -30,7 +30,10 @@ def write_plot(run: Lockstep, path: Path) -> None:
     axes = figure.subplot_mosaic([["map", "speed"], ["map", "steer"]], width_ratios=(3, 2))
     view = shapely.MultiPoint(np.vstack([poses[:, 1:3], scenario.route])).envelope
     view = view.buffer(2 * scenario.profile.length_m).envelope
-    areas = [(scenario.road, "0.88", "none"), (run.agent.pilot.corridor.region, "none", "tab:blue")]
+    areas = [
+        (scenario.road, "0.88", "none"),
+        (run.agent.pilot.helm.modes["corridor"].region, "none", "tab:blue"),
+    ]
     areas += [(obstacle.area, "0.25", "0.25") for obstacle in scenario.obstacles]
     footprints = Body.of(scenario.profile).corners(poses[::-_TICKS_PER_FOOTPRINT])
     areas += [(footprint, "none", "tab:green") for footprint in shapely.polygons(footprints)]
@@ -42,7 +45,7 @@ def write_plot(run: Lockstep, path: Path) -> None:
     axes["map"].plot(*poses[:, 1:3].T, color="tab:green", label="driven; footprint each second")
     axes["map"].set(aspect="equal", xlabel="east (m)", ylabel="north (m)")
     axes["map"].set_title(scenario.title, parse_math=False)
-    axes["map"].legend()
+    figure.legend(loc="outside lower left", ncols=2)
     for name, label in (("speed", "speed (m/s)"), ("steer", "steering (rad)")):
         axes[name].plot(run.log.times, [getattr(state, name) for state in run.log.states])
         axes[name].set(xlabel="time (s)", ylabel=label)

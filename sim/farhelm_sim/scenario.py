@@ -22,9 +22,13 @@ from farhelm_sim.scenario_file import MoverTable, ScenarioFile
 from farhelm_sim.shapes import arc_lengths, enclosed_area, round_corners, size_scale
 from farhelm_sim.traffic import Timetable, mover_timetable
 
+_DEFAULT = "building-site"
 _BUILTINS = {
-    name: Path(__file__).parent / "scenarios" / f"{name}.toml"
-    for name in ("building-site", "side-street", "oncoming", "pedestrian", "closed-road")
+    path.stem: path
+    for path in sorted(
+        (Path(__file__).parent / "scenarios").glob("*.toml"),
+        key=lambda path: (path.stem != _DEFAULT, path.stem),
+    )
 }
 _DEFAULT_PROBLEM = "The vehicle has stopped and asks for help. Guide it to the end of its route."
 _MIN_TIME_LIMIT_S = 120.0

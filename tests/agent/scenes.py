@@ -3,10 +3,11 @@
 import numpy as np
 import shapely
 
+from farhelm_agent import reasons
 from farhelm_agent.geometry.sweep import Raster
 from farhelm_agent.modes.corridor_shape import legs_of
+from farhelm_agent.planning.cycle import Guidance
 from farhelm_agent.planning.free_space import free_space
-from farhelm_agent.planning.guidance import Guidance
 from farhelm_agent.profiles import load_profile
 from farhelm_agent.world.ego import Ego
 from farhelm_protocol import FREE, OCCUPIED, Corridor, CorridorSegment, Pose
@@ -42,7 +43,7 @@ def corridor(*ends, left=5.0, right=5.0, start=(0, 0, 0), name="corridor"):
 
 def scene(drawn, *obstacles):
     leg = legs_of(drawn, CAR)[0]
-    guidance = Guidance(1, leg.centre, 0.0, leg.reverse, leg.region)
+    guidance = Guidance(1, leg.centre, 0.0, leg.reverse, leg.region, reasons.CORRIDOR_END)
     return guidance, free_space(grid_with(*obstacles), leg.region, WINDOW)
 
 

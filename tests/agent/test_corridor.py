@@ -61,7 +61,7 @@ def test_left_is_the_vehicles_left_in_either_direction(end):
 def test_a_bend_tighter_than_the_width_still_gives_one_whole_region():
     leg = legs_of(corridor((6, 6, math.pi / 2), (0, 12, math.pi), left=9.0), CAR)[0]
     assert leg.region.is_valid
-    assert leg.region.contains(shapely.LineString(leg.centre[:, 1:3]).buffer(4.5))
+    assert leg.region.contains(shapely.LineString(leg.centre[:, 1:3]).buffer(4.5, cap_style="flat"))
 
 
 @pytest.mark.parametrize(

@@ -78,7 +78,8 @@ from farhelm_sim.warm_up import warm_up
 def compiled():
     modules = [module for name, module in sys.modules.items() if name.startswith("farhelm")]
     kernels = [each for module in modules for each in vars(module).values()]
-    return {(k.__name__, str(s)) for k in kernels if isinstance(k, Dispatcher) for s in k.signatures}
+    kernels = [each for each in kernels if isinstance(each, Dispatcher)]
+    return {(each.__name__, str(types)) for each in kernels for types in each.signatures}
 
 warm_up()
 before = compiled()

@@ -35,7 +35,8 @@ def mover(kind, speed, *path, at_x=None):
     size = [0.5, 0.5] if kind == "pedestrian" else [4.5, 1.8]
     trigger = "" if at_x is None else f"trigger = [{at_x + 4}, 0, 4]\n"
     points = [list(point) for point in path]
-    return f'[[mover]]\nkind = "{kind}"\nsize = {size}\nspeed_mps = {speed}\npath = {points}\n{trigger}'
+    head = f'[[mover]]\nkind = "{kind}"\nsize = {size}\n'
+    return f"{head}speed_mps = {speed}\npath = {points}\n{trigger}"
 
 
 def scenario_of(text):

@@ -18,7 +18,7 @@ from tests.driving.streets import (
 )
 
 from farhelm_agent.modes.corridor_shape import legs_of
-from farhelm_protocol import Cancel, LinkShape, SetCorridor, SetSpeedLimit
+from farhelm_protocol import Cancel, LinkShape, Plan, SetCorridor, SetSpeedLimit
 from farhelm_sim.drive import drive, outcome_of
 from farhelm_sim.plant import Mismatch
 
@@ -113,7 +113,7 @@ def test_the_speed_limit_is_the_operators_to_set_up_to_the_vehicles_own():
 def test_a_closed_road_ends_in_a_stop_with_room_to_go_round_once_the_corridor_allows():
     run = set_off(corridor((60, 0, 0), left=2.0, right=2.0), STREET + box(30, -2, 34, 1))
     assert comes_to_rest(run, "no_way_through")
-    assert run.console.plan.blocked_at is not None
+    assert run.console.latest(Plan).blocked_at is not None
     assert refusal(run, SetCorridor, corridor=corridor((60, 0, 0))) is None
     assert comes_to_rest(run, "corridor_end")
 
@@ -187,5 +187,5 @@ def test_centimetres_survive_utm_coordinates():
         text + box(east + 18, north - 1, east + 22, north + 1),
     )
     assert comes_to_rest(run, "corridor_end")
-    shown = run.console.plan.trajectory.points.unpack()[0]
+    shown = run.console.latest(Plan).trajectory.points.unpack()[0]
     assert math.dist(shown, (run.world.state.x, run.world.state.y)) < 0.04

@@ -183,5 +183,5 @@ def test_a_fault_in_a_bend_stops_the_vehicle_on_its_trajectory_until_it_clears(f
         run.run(2)
         assert not column(run, "speed")[-100:].any()
     assert comes_to_rest(run, "corridor_end")
-    assert stayed_inside(run, run.agent.pilot.corridor.region)
+    assert stayed_inside(run, run.agent.pilot.helm.driving.region)
     assert np.isfinite(column(run, "steer")).all()

@@ -1,6 +1,7 @@
 """Valid messages for tests to send, or to break."""
 
 import numpy as np
+from tests.protocol import samples_goal, samples_suggest, samples_virtual
 
 import farhelm_protocol as wire
 
@@ -99,6 +100,21 @@ ONE_OF_EACH = [
     command(wire.SetCorridor, id="i3", corridor=CORRIDOR),
     command(wire.Cancel, id="i4"),
     command(wire.SetSpeedLimit, id="i5", speed_mps=3.0),
+    command(wire.SetSignals, id="i7", indicator="left", hazards=False),
+    command(wire.SetOption, id="i8", option="planner", choice="chomp"),
+    command(wire.Drive, hold=True, steering=-0.5, speed_mps=3.0, accel_mps2=1.0),
+    wire.DirectState(
+        stamp=1.0,
+        full_lock_rad=0.4,
+        asked_speed_mps=3.0,
+        asked_steer_rad=-0.2,
+        adapted_limit_mps=9.0,
+        intervening=False,
+        free_corridor=LINE,
+    ),
+    *samples_suggest.SAMPLES,
+    *samples_virtual.SAMPLES,
+    *samples_goal.SAMPLES,
     command(wire.LoadScenario, id="i6", scenario="site"),
     wire.IntentResult(id="i1"),
     state(),

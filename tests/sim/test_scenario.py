@@ -35,7 +35,11 @@ def test_every_built_in_file_is_offered_with_the_building_site_first():
     assert sorted(ids) == sorted(path.stem for path in FOLDER.glob("*.toml"))
 
 
-@pytest.mark.parametrize("choice", builtin_scenarios(), ids=lambda choice: choice.id)
+@pytest.mark.parametrize(
+    "choice",
+    [each for each in builtin_scenarios() if load_scenario(each.id).line is not None],
+    ids=lambda choice: choice.id,
+)
 def test_a_built_in_has_a_roomy_gentle_line_near_its_route(choice):
     scenario = load_scenario(choice.id)
     assert Mission(title=scenario.title, problem=scenario.problem).title == choice.title

@@ -1,24 +1,23 @@
 """The agent's core: a pilot and its link to the tower. It does no I/O and reads no clock."""
 
-import contextlib
 import logging
 from collections.abc import Sequence
 
-from farhelm_agent.intents import MODES, IntentHandler
+from farhelm_agent.intents import IntentHandler
+from farhelm_agent.options import OPTIONS
 from farhelm_agent.pilot import Pilot
-from farhelm_agent.reasons import RefusedError
 from farhelm_agent.settings import AgentSettings
 from farhelm_agent.telemetry.reporter import Reporter
 from farhelm_agent.vehicle import Vehicle
 from farhelm_agent.world.lane_map import LaneMap
 from farhelm_protocol import (
+    Camera,
     Channel,
     Command,
     EmergencyStop,
     Intent,
     Lease,
     Mission,
-    Presence,
     ProtocolError,
     Refusal,
     ScenarioChoice,
@@ -37,6 +36,7 @@ class Agent:
         settings: AgentSettings,
         scenario: str | None = None,
         scenarios: Sequence[ScenarioChoice] = (),
+        cameras: Sequence[Camera] = (),
     ) -> None:
         self.name, self._vehicle = name, vehicle
         self._lanes = LaneMap(vehicle.lanes)
@@ -47,7 +47,9 @@ class Agent:
             vehicle=name,
             boot=boot,
             profile=vehicle.profile,
-            modes=list(MODES),
+            modes=list(self.pilot.helm.modes),
+            options=OPTIONS,
+            cameras=list(cameras),
             scenario=scenario,
             scenarios=list(scenarios),
         )
@@ -83,9 +85,8 @@ class Agent:
                 _log.warning("Ignored a %s meant for %s", message.type, message.vehicle)
             case Intent():
                 self._channel.send(self.intents.answer(message, now))
-            case Presence():
-                with contextlib.suppress(RefusedError):
-                    self.pilot.supervisor.vouch(message, now)
+            case Command():
+                self.intents.take(message, now)
             case Lease():
                 self.pilot.supervisor.lease(message.epoch, now)
             case Refusal():

@@ -1,22 +1,26 @@
-"""Applies the operator's intents to the pilot, each at most once."""
+"""Applies the operator's commands to the pilot: intents at most once, and with an answer."""
 
+import contextlib
 from collections.abc import Collection
 
+from farhelm_agent.modes.mode import View
+from farhelm_agent.options import OPTIONS
 from farhelm_agent.pilot import Pilot
 from farhelm_agent.reasons import RefusedError
 from farhelm_protocol import (
     Cancel,
+    Command,
     EmergencyStop,
     Engage,
     Intent,
     IntentResult,
     LoadScenario,
-    SetCorridor,
+    Presence,
+    SetOption,
+    SetSignals,
     SetSpeedLimit,
 )
-from farhelm_protocol.messages.base import Mode
 
-MODES: tuple[Mode, ...] = ("corridor",)
 _REMEMBERED_ANSWERS = 512
 
 
@@ -37,31 +41,60 @@ class IntentHandler:
                 del self._answers[next(iter(self._answers))]
         return self._answers[intent.id]
 
-    def _apply(self, intent: Intent, now: float) -> None:
-        pilot, supervisor = self._pilot, self._pilot.supervisor
-        match intent:
+    def take(self, stream: Command, now: float) -> None:
+        """A stream gets no answer: the next one is already on its way."""
+        with contextlib.suppress(RefusedError):
+            self._apply(stream, now)
+
+    def _apply(self, command: Command, now: float) -> None:
+        match command:
             case EmergencyStop():
-                supervisor.emergency_stop(now)
+                self._pilot.supervisor.emergency_stop(now)
             case LoadScenario():
-                if intent.scenario not in self._scenarios:
+                if command.scenario not in self._scenarios:
                     raise RefusedError("no_such_scenario", "This vehicle has no such scenario.")
-                self.requested_scenario = intent.scenario
+                self.requested_scenario = command.scenario
             case Cancel():
-                supervisor.check_epoch(intent)
-                pilot.corridor.cancel()
-            case Engage():
-                supervisor.vouch(intent, now)
-                if intent.mode not in MODES:
-                    raise RefusedError("no_such_mode", f"This vehicle has no {intent.mode} mode.")
-                supervisor.engage(intent)
-            case SetCorridor():
-                supervisor.vouch(intent, now)
-                pilot.set_corridor(intent.corridor)
-            case SetSpeedLimit():
-                supervisor.vouch(intent, now)
-                top = pilot.profile.max_speed_mps
-                if intent.speed_mps > top * 1.001:
-                    raise RefusedError("too_fast", f"The vehicle's limit is {top * 3.6:.0f} km/h.")
-                pilot.speed_limit = min(intent.speed_mps, top)
+                self._pilot.supervisor.check_epoch(command)
+                self._pilot.helm.cancel()
             case _:
-                raise RefusedError("unsupported", f"This vehicle does not take {intent.type}.")
+                self._pilot.supervisor.vouch(command, now)
+                self._apply_fresh(command)
+
+    def _apply_fresh(self, command: Command) -> None:
+        pilot = self._pilot
+        match command:
+            case Presence():
+                pass
+            case Engage():
+                view = self._view()
+                pilot.supervisor.engage(command)
+                pilot.helm.select(command.mode, view)
+            case SetSpeedLimit():
+                self._set_speed_limit(command.speed_mps)
+            case SetSignals():
+                pilot.indicator, pilot.hazards = command.indicator, command.hazards
+            case SetOption():
+                if not any(
+                    command.option == each.id and command.choice in each.choices for each in OPTIONS
+                ):
+                    raise RefusedError(
+                        "no_such_option", f"There is no {command.option} called {command.choice}."
+                    )
+                pilot.options[command.option] = command.choice
+            case _:
+                pilot.helm.receive(command, self._view())
+
+    def _set_speed_limit(self, speed: float) -> None:
+        """Direct driving has a limit of its own; the other modes share one."""
+        pilot, top = self._pilot, self._pilot.profile.max_speed_mps
+        if speed > top * 1.001:
+            raise RefusedError("too_fast", f"The vehicle's limit is {top * 3.6:.0f} km/h.")
+        for mode in pilot.speed_limits:
+            if (mode == "direct") == (pilot.helm.selected == "direct"):
+                pilot.speed_limits[mode] = min(speed, top)
+
+    def _view(self) -> View:
+        if (view := self._pilot.view()) is None:
+            raise RefusedError("not_ready", "The vehicle has no pose or no grid yet.")
+        return view

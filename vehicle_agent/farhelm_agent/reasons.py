@@ -16,12 +16,13 @@ def _reason(code: str, text: str) -> Reason:
 
 
 NOT_ENGAGED = _reason("not_engaged", "Waiting for an operator")
+NOTHING_APPROVED = _reason("nothing_approved", "Waiting to be told where to go")
 NO_CORRIDOR = _reason("no_corridor", "Waiting for a corridor")
 CHANGING_DIRECTION = _reason("changing_direction", "Stopping to change direction")
 CORRIDOR_END = _reason("corridor_end", "End of the corridor")
 
 NO_WAY_THROUGH = _reason("no_way_through", "No way through inside the corridor")
-END_BLOCKED = _reason("end_blocked", "An obstacle is in the way of the corridor's end")
+END_BLOCKED = _reason("end_blocked", "An obstacle stands where the drive was to end")
 START_BLOCKED = _reason("start_blocked", "An obstacle or the corridor's edge touches the vehicle")
 TOO_TIGHT = _reason("too_tight", "The way ahead is too tight for the steering")
 UNSOLVED = _reason("unsolved", "No trajectory was found within the solvers' budget")
@@ -30,12 +31,16 @@ BEND = _reason("bend", "Slowing for a bend")
 NARROW = _reason("narrow", "Slowing for a narrow gap")
 TURNING_WHEELS = _reason("turning_wheels", "Turning the wheels before setting off")
 
+OBSTACLE_AHEAD = _reason("obstacle_ahead", "An obstacle lies on the arc being steered")
 YIELDING = _reason("yielding", "Giving way to a crossing road user")
 ONCOMING = _reason("oncoming", "Waiting for oncoming traffic")
 FOLLOWING = _reason("following", "Keeping distance to the road user ahead")
 
 EMERGENCY_STOP = _reason("emergency_stop", "Emergency stop")
 OPERATOR_SILENT = _reason("operator_silent", "Stopped because the operator fell silent")
+NOT_HELD = _reason("not_held", "Hold-to-drive is not held")
+NO_COMMANDS = _reason("no_commands", "Braking: commands have stopped arriving")
+LOOP_TOO_OLD = _reason("loop_too_old", "Stopped because the link is too slow for direct driving")
 CONTROL_CHANGED = _reason("control_changed", "Stopped because control changed hands")
 POSE_STALE = _reason("pose_stale", "The position is stale or invalid")
 GRID_STALE = _reason("grid_stale", "The occupancy grid is stale or invalid")

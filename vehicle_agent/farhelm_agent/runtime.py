@@ -43,6 +43,7 @@ class Runtime:
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self._control())
             tasks.create_task(self._plan())
+            tasks.create_task(self._search())
             tasks.create_task(self._stay_connected())
 
     async def _control(self) -> None:
@@ -59,6 +60,14 @@ class Runtime:
                 if request := pilot.plan_request():
                     pilot.adopt(await asyncio.wrap_future(thread.submit(pilot.plan, request)))
                 await pace.wait()
+
+    async def _search(self) -> None:
+        pace = Pace(PLANNING_PERIOD_S)
+        while True:
+            if search := self._agent.pilot.search():
+                deliver = await asyncio.to_thread(search)
+                deliver()
+            await pace.wait()
 
     async def _stay_connected(self) -> None:
         pause, last_problem = _RETRY_S[0], ""

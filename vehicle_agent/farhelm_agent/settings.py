@@ -69,6 +69,8 @@ class TrajectorySettings:
     """The other solver takes over when this one fails."""
     cruise_accel_mps2: float = 1.2
     cruise_decel_mps2: float = 1.1
+    slowing_mps2: float = 1.4
+    """Down to a speed that is lower than the present one."""
     comfort_accel_mps2: float = 2.0
     """The comfort limit on speeding up and slowing down."""
     lateral_accel_mps2: float = 1.5
@@ -102,10 +104,38 @@ class TrafficSettings:
 
 
 @dataclass(frozen=True)
+class DirectSettings:
+    speed_limit_mps: float = 50 / 3.6
+    """Until the operator sets another."""
+    brake_after_s: float = 0.3
+    """Without a command for this long the vehicle brakes, and resumes when they return."""
+    latch_after_s: float = 1.0
+    max_loop_age_s: float = 1.5
+    full_speed_age_s: float = 0.2
+    """An older loop lowers the speed limit in proportion."""
+    stop_mps2: float = 3.0
+    """The braking along the free corridor."""
+    accel_mps2: float = 1.7
+    decel_mps2: float = 1.8
+    """How the cruise control likes to slow for what lies on the arc."""
+    lateral_accel_mps2: float = 2.5
+    """At full stick."""
+    blend_s: float = 0.8
+    """How long the steering takes to pass from another mode to the stick."""
+
+
+@dataclass(frozen=True)
 class AgentSettings:
+    planner: str = "chomp"
+    tracker: str = "feedback"
     speed_limit_mps: float = 15 / 3.6
     """Until the operator sets another."""
     safety: SafetySettings = field(default_factory=SafetySettings)
     path: PathSettings = field(default_factory=PathSettings)
     trajectory: TrajectorySettings = field(default_factory=TrajectorySettings)
     traffic: TrafficSettings = field(default_factory=TrafficSettings)
+    direct: DirectSettings = field(default_factory=DirectSettings)
+
+    @property
+    def prediction_steps(self) -> int:
+        return round(self.traffic.prediction_s / self.trajectory.step_s) + 1

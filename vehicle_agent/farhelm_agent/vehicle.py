@@ -9,6 +9,7 @@ from typing import Protocol
 
 from farhelm_agent.compiled import Array, Cells
 from farhelm_protocol import VehicleProfile
+from farhelm_protocol.messages.base import Indicator
 from farhelm_protocol.messages.telemetry import ObjectKind
 
 
@@ -87,6 +88,8 @@ class Actuation:
     reverse: bool = False
     """The gear. It is changed only at rest."""
     hazards: bool = False
+    indicator: Indicator = "off"
+    horn: bool = False
 
 
 class Vehicle(Protocol):

@@ -18,6 +18,7 @@ Coordinate = Annotated[float, Field(ge=-MAX_COORDINATE_M, le=MAX_COORDINATE_M)]
 Angle = Annotated[float, Field(ge=-1e3, le=1e3)]
 Count = Annotated[int, Field(ge=0, lt=2**53)]
 Stamp = Annotated[float, Field(ge=0, description="Seconds on the vehicle's monotonic clock.")]
+Indicator = Literal["off", "left", "right"]
 Mode = Literal["direct", "corridor", "suggest", "virtual", "goal"]
 
 

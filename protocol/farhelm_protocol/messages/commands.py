@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from farhelm_protocol.messages.base import Count, Message, Mode, Name, Stamp, Stream
+from farhelm_protocol.messages.base import Count, Indicator, Message, Mode, Name, Stamp, Stream
 from farhelm_protocol.messages.corridor import Corridor
 
 
@@ -56,8 +56,24 @@ class Cancel(Intent):
 
 
 class SetSpeedLimit(Intent):
+    """For the direct mode while that is selected, and otherwise for all the others."""
+
     type: Literal["set_speed_limit"] = "set_speed_limit"
     speed_mps: Annotated[float, Field(gt=0, le=70)]
+
+
+class SetSignals(Intent):
+    type: Literal["set_signals"] = "set_signals"
+    indicator: Indicator
+    hazards: bool
+
+
+class SetOption(Intent):
+    """Choose between the methods that the vehicle's hello lists."""
+
+    type: Literal["set_option"] = "set_option"
+    option: Name
+    choice: Name
 
 
 class LoadScenario(Intent):

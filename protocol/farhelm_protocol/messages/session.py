@@ -15,6 +15,7 @@ from farhelm_protocol.messages.base import (
     Record,
     Stream,
 )
+from farhelm_protocol.messages.camera import Camera
 from farhelm_protocol.messages.profile import VehicleProfile
 from farhelm_protocol.messages.telemetry import Phase
 
@@ -43,6 +44,12 @@ class ScenarioChoice(Record):
     title: Label
 
 
+class Option(Record):
+    id: Name
+    label: Label
+    choices: Annotated[list[Name], Field(min_length=1, max_length=16)]
+
+
 class VehicleHello(Message):
     """A vehicle's first frame. The tower passes it on to start each viewer's picture afresh."""
 
@@ -55,6 +62,8 @@ class VehicleHello(Message):
     """The highest lease epoch it has seen, so that a restarted tower counts on from there."""
     profile: VehicleProfile
     modes: Annotated[list[Mode], Field(max_length=5)]
+    options: Annotated[list[Option], Field(max_length=16)] = []
+    cameras: Annotated[list[Camera], Field(max_length=32)] = []
     scenario: Name | None = None
     scenarios: Annotated[list[ScenarioChoice], Field(max_length=64)] = []
     """What a simulated vehicle can be restarted in."""
@@ -77,6 +86,8 @@ class Welcome(Message):
     protocol: int = PROTOCOL_VERSION
     shaping: bool
     """Whether this tower takes `ShapeLink`."""
+    traces: Annotated[list[Label], Field(max_length=64)] = []
+    """The recorded links that it can replay."""
 
 
 class Watch(Message):
@@ -115,6 +126,11 @@ class LinkShape(Record):
     rtt_ms: Annotated[float, Field(ge=0, le=MAX_RTT_MS)] = 0.0
     jitter_ms: Annotated[float, Field(ge=0, le=MAX_JITTER_MS)] = 0.0
     """The round trip varies by up to this much either way."""
+    uplink_kbit_s: Annotated[float, Field(ge=8, le=1e6)] | None = None
+    """From the vehicle. None sets no limit."""
+    downlink_kbit_s: Annotated[float, Field(ge=8, le=1e6)] | None = None
+    trace: Label | None = None
+    """One of the tower's recorded links, replayed on top of the rest."""
     cut: bool = False
     """Nothing passes. As on TCP, what was sent arrives when the link returns."""
 

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field
 from farhelm_protocol.messages.base import (
     Count,
     Floats,
+    Indicator,
     Label,
     Message,
     Mode,
@@ -53,6 +54,9 @@ class VehicleState(Stream):
     phase: Phase
     """Both stops latch until an operator engages again."""
     mode: Mode | None = None
+    """The selected mode."""
+    driving_mode: Mode | None = None
+    """The mode whose intent is being driven: the one before, until the selected one has any."""
     speed_limit_mps: float
     loop_age_s: float | None = None
     """How old the view behind the newest command was when that arrived. None when silent."""
@@ -60,7 +64,13 @@ class VehicleState(Stream):
     """Why the vehicle is slowing or stopped."""
     gate_rule: Name | None = None
     """The safety gate's rule that is overriding the controller."""
+    reverse: bool = False
+    """The gear."""
     hazards: bool = False
+    indicator: Indicator = "off"
+    horn: bool = False
+    options: Annotated[dict[Name, Name], Field(max_length=16)] = {}
+    """The choice in force for each of the hello's options."""
     grid_age_s: float | None = None
     corridor_segment: Count | None = None
     """The number of the segment being driven, dropped ones counted."""

@@ -1,7 +1,7 @@
 """What a workstation does for its operator: holds the lease, vouches, and keeps the newest view."""
 
 import math
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from farhelm_protocol import (
     Channel,
@@ -14,9 +14,8 @@ from farhelm_protocol import (
     Lease,
     Message,
     OperatorHello,
-    Plan,
     Presence,
-    RoadUsers,
+    Stream,
     VehicleHello,
     VehicleProfile,
     VehicleState,
@@ -24,6 +23,8 @@ from farhelm_protocol import (
 )
 
 _PRESENCE_PERIOD_S = 0.1
+
+_Stream = TypeVar("_Stream", bound=Stream)
 
 
 class Console:
@@ -35,8 +36,7 @@ class Console:
         self.profile: VehicleProfile | None = None
         self.state: VehicleState | None = None
         self.corridor: Corridor | None = None
-        self.plan: Plan | None = None
-        self.road_users: RoadUsers | None = None
+        self._streams: dict[type[Stream], Stream] = {}
         self.answers: dict[str, IntentResult] = {}
         self.intents_sent = 0
         self._epoch: int | None = None
@@ -48,6 +48,9 @@ class Console:
     @property
     def in_control(self) -> bool:
         return self._epoch is not None and self.state is not None
+
+    def latest(self, kind: type[_Stream]) -> _Stream | None:
+        return cast("_Stream | None", self._streams.get(kind))
 
     def send(self, message: Message) -> None:
         self._channel.send(message)
@@ -79,10 +82,8 @@ class Console:
                 self.state = message
             case CorridorState():
                 self.corridor = message.corridor
-            case Plan():
-                self.plan = message
-            case RoadUsers():
-                self.road_users = message
+            case Stream():
+                self._streams[type(message)] = message
             case IntentResult():
                 self.answers[message.id] = message
 

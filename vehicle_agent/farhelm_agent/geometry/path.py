@@ -142,3 +142,15 @@ def project_in_order(path: Path, points: Array, station: float, reach: float) ->
 
 def points_of(path: Path) -> Array:
     return np.ascontiguousarray(path[:, X : Y + 1])
+
+
+def arc(
+    x: float, y: float, heading: float, curvature: float, length: float, spacing: float
+) -> Path:
+    stations = np.linspace(0.0, length, math.ceil(length / spacing) + 1)
+    half = curvature * stations / 2
+    chords = stations * np.sinc(half / math.pi)
+    east, north = x + chords * np.cos(heading + half), y + chords * np.sin(heading + half)
+    return np.column_stack(
+        [stations, east, north, heading + 2 * half, np.full(len(half), curvature)]
+    )

@@ -5,19 +5,25 @@ import math
 import numpy as np
 import shapely
 
-from farhelm_agent.compiled import Array
+from farhelm_agent import reasons
 from farhelm_agent.geometry.path import pose_at, project, turn
 from farhelm_agent.modes.corridor_shape import Leg, legs_of
-from farhelm_agent.planning.guidance import Guidance
+from farhelm_agent.modes.mode import DrivingMode, View
+from farhelm_agent.planning.cycle import Guidance, PlanResult
 from farhelm_agent.reasons import RefusedError
-from farhelm_agent.world.ego import Ego
-from farhelm_protocol import Corridor, VehicleProfile
+from farhelm_agent.settings import AgentSettings
+from farhelm_agent.world.lane_map import LaneMap
+from farhelm_protocol import Command, CorridorState, SetCorridor, Stream, VehicleProfile
 
 
-class CorridorMode:
-    def __init__(self, profile: VehicleProfile) -> None:
-        self._profile = profile
-        self.corridor: Corridor | None = None
+class CorridorMode(DrivingMode):
+    name = "corridor"
+    commands = (SetCorridor,)
+    idle_reason = reasons.NO_CORRIDOR
+
+    def __init__(self, profile: VehicleProfile, settings: AgentSettings, lanes: LaneMap) -> None:
+        super().__init__(profile, settings, lanes)
+        self._state = CorridorState()
         self._legs: list[Leg] = []
         """The leg being driven, and those after it."""
         self._station = 0.0
@@ -34,11 +40,14 @@ class CorridorMode:
     def region(self) -> shapely.Geometry | None:
         return self._legs[0].region if self._legs else None
 
-    def accept(self, corridor: Corridor, ego: Ego, stopping_footprints: Array) -> None:
-        """Raises RefusedError, and keeps the old corridor, unless the vehicle can stay inside."""
-        legs = legs_of(corridor, self._profile)
+    def receive(self, command: Command, view: View) -> bool:
+        """The old corridor stays unless the vehicle can stay inside the new one."""
+        if not isinstance(command, SetCorridor):
+            return False
+        corridor, ego, before = command.corridor, view.ego, self._state.corridor
+        legs = legs_of(corridor, self.profile)
         segment = self.segment
-        edited = self.corridor is not None and corridor.id == self.corridor.id
+        edited = before is not None and corridor.id == before.id
         if edited and segment is not None:
             segment = min(max(segment, corridor.dropped), legs[-1].segments[-1])
             legs = [leg for leg in legs if leg.segments.stop > segment]
@@ -50,7 +59,7 @@ class CorridorMode:
         station, _ = project(leg.centre, ego.x, ego.y, first, last)
         station, _ = project(leg.centre, ego.x, ego.y, station - 1.0, station + 1.0)
 
-        inside = shapely.contains(leg.region, shapely.polygons(stopping_footprints))
+        inside = shapely.contains(leg.region, shapely.polygons(view.stopping_footprints))
         if not inside[0]:
             raise RefusedError("outside", "The vehicle would be outside that corridor.")
         if not inside.all():
@@ -59,22 +68,38 @@ class CorridorMode:
             raise RefusedError("wrong_way", "That corridor runs against the vehicle's heading.")
         if not edited or leg.reverse != self._legs[0].reverse:
             self._fresh_starts += 1
-        self.corridor, self._legs, self._station = corridor, legs, station
+        self._state, self._legs, self._station = CorridorState(corridor=corridor), legs, station
+        return True
 
     def cancel(self) -> None:
-        self.corridor, self._legs = None, []
+        self._state, self._legs = CorridorState(), []
 
-    def finish_leg(self, done: Guidance) -> None:
-        """The vehicle stands as near to the end of `done` as it can get."""
-        if len(self._legs) > 1 and done.reference is self._legs[0].centre:
+    def streams(self, view: View) -> list[Stream]:
+        return [self._state]
+
+    def adopt(self, result: PlanResult) -> None:
+        done = result.request.task
+        if (
+            len(self._legs) > 1
+            and result.finished
+            and isinstance(done, Guidance)
+            and done.reference is self._legs[0].centre
+        ):
             self._legs, self._station = self._legs[1:], 0.0
             self._fresh_starts += 1
 
-    def guide(self, ego: Ego) -> Guidance | None:
+    def guide(self, view: View) -> Guidance | None:
         if not self._legs:
             return None
-        leg, reach = self._legs[0], self._profile.length_m
+        ego, leg, reach = view.ego, self._legs[0], self.profile.length_m
         self._station, _ = project(
             leg.centre, ego.x, ego.y, self._station - reach / 4, self._station + reach
         )
-        return Guidance(self._fresh_starts, leg.centre, self._station, leg.reverse, leg.region)
+        return Guidance(
+            (self.name, self._fresh_starts),
+            leg.centre,
+            self._station,
+            leg.reverse,
+            leg.region,
+            reasons.CORRIDOR_END,
+        )

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from farhelm_agent.compiled import Array, Cells, kernel
 from farhelm_agent.geometry.sweep import Raster
-from farhelm_protocol import OCCUPIED, UNKNOWN
+from farhelm_protocol import FREE, OCCUPIED, UNKNOWN
 
 _SUBPIXEL_BITS = 4
 
@@ -45,12 +45,8 @@ def free_space(
     added: Sequence[Array] = (),
 ) -> FreeSpace:
     """`window` is west, south, east, north. `erased` and `added` are convex polygons."""
-    raster = _crop(grid, window)
+    raster = standing_grid(grid, window, erased)
     cells = raster.cells
-    for polygon in erased:
-        mask = np.zeros_like(cells)
-        cv2.fillConvexPoly(mask, _pixels(raster, polygon), 1, shift=_SUBPIXEL_BITS)
-        cells[(mask == 1) & (cells == OCCUPIED)] = UNKNOWN
     for polygon in added:
         cv2.fillConvexPoly(cells, _pixels(raster, polygon), OCCUPIED, shift=_SUBPIXEL_BITS)
     inside = np.zeros_like(cells)
@@ -69,7 +65,19 @@ def free_space(
     return FreeSpace(raster, obstacles, boundary, room)
 
 
-def _crop(grid: Raster, window: tuple[float, float, float, float]) -> Raster:
+def standing_grid(grid: Raster, window: Sequence[float], erased: Sequence[Array]) -> Raster:
+    """A copy of the window in which nothing inside the `erased` polygons is occupied."""
+    raster = _crop(grid, window)
+    if erased:
+        mask = np.zeros_like(raster.cells)
+        for polygon in erased:
+            cv2.fillConvexPoly(mask, _pixels(raster, polygon), 1, shift=_SUBPIXEL_BITS)
+        # Free rather than unknown: the road user's prediction accounts for that ground.
+        raster.cells[mask.view(bool)] = FREE
+    return raster
+
+
+def _crop(grid: Raster, window: Sequence[float]) -> Raster:
     size = grid.resolution
     west, south = math.floor((window[0] - grid.x) / size), math.floor((window[1] - grid.y) / size)
     east, north = math.ceil((window[2] - grid.x) / size), math.ceil((window[3] - grid.y) / size)

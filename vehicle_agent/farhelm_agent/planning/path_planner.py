@@ -23,8 +23,8 @@ from farhelm_agent.geometry.path import (
 )
 from farhelm_agent.geometry.sweep import first_contact
 from farhelm_agent.planning.chomp.optimiser import Chomp
+from farhelm_agent.planning.cycle import Guidance
 from farhelm_agent.planning.free_space import FreeSpace
-from farhelm_agent.planning.guidance import Guidance
 from farhelm_agent.settings import PathSettings
 from farhelm_agent.world.ego import Ego
 from farhelm_protocol import Reason, VehicleProfile
@@ -80,7 +80,7 @@ class PathPlanner:
 
         best = self._search(chomp, check, seed, last)
         self._last = guidance.identity, best.points
-        return self._conclude(best, chomp)
+        return self._conclude(best, guidance, chomp)
 
     @staticmethod
     def _search(
@@ -121,9 +121,8 @@ class PathPlanner:
                 return last[max(row - 1, 0) :], 3 if row else 2
             onward = last[row + 4 :]
         # At rest the wheels can turn first, so only the heading is fixed and not the curvature.
-        curvature = math.tan(ego.steer_sent) / self._profile.wheelbase_m * (-1 if reverse else 1)
         shares = (-0.75, 0.25) if ego.at_rest else (-1.5, -0.5, 0.5)
-        curvature = 0.0 if ego.at_rest else curvature
+        curvature = 0.0 if ego.at_rest else ego.curvature(self._profile, reverse)
         held = [advance(ego.x, ego.y, heading, curvature, share * spacing)[:2] for share in shares]
         return np.vstack([held, onward]), len(held)
 
@@ -153,13 +152,13 @@ class PathPlanner:
             free = min(free, poses[too_tight.argmax() - 1, S])
         return _Checked(points, path, end, reaches_end, float(free), fault)
 
-    def _conclude(self, best: _Checked, chomp: Chomp) -> PlannedPath:
+    def _conclude(self, best: _Checked, guidance: Guidance, chomp: Chomp) -> PlannedPath:
         if best.fault is None and not best.reaches_end:
             return PlannedPath(best.path, best.free, math.inf, None)
         if best.fault is None:
             offset = np.interp(best.end, best.path[:, S], chomp.places(best.points)[:, 1])
             beside = abs(offset) > _BESIDE_END_M * self._scale
-            reason = reasons.END_BLOCKED if beside else reasons.CORRIDOR_END
+            reason = reasons.END_BLOCKED if beside else guidance.end_reason
             return PlannedPath(best.path, math.inf, best.end, reason)
         near_end = best.reaches_end and best.end - best.free < 1.5 * self._profile.length_m
         if near_end and best.fault is reasons.NO_WAY_THROUGH:

@@ -57,6 +57,7 @@ class SpeedProfile:
             settings.step_s,
             settings.cruise_accel_mps2,
             settings.cruise_decel_mps2,
+            settings.slowing_mps2,
             settings.comfort_accel_mps2,
         )
 
@@ -81,6 +82,7 @@ def _drive(
     step: float,
     accel: float,
     decel: float,
+    slowing: float,
     firm_decel: float,
 ) -> Array:
     motion = np.zeros((walls.shape[1], 3))
@@ -89,7 +91,7 @@ def _drive(
     for k in range(1, len(motion)):
         while row + 1 < len(stations) and stations[row] < distance + speed * step:
             row += 1
-        new = min(speed + accel * step, max(caps[row], speed - 1.3 * decel * step))
+        new = min(speed + accel * step, max(caps[row], speed - slowing * step))
         for i in range(len(walls)):
             gap, lead = walls[i, k] - distance - speed * step / 2, wall_speeds[i, k]
             if math.isinf(gap):

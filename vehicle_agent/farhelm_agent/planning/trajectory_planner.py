@@ -1,7 +1,7 @@
 """From a path to a trajectory: first along it, then across it, then the exact check."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from farhelm_agent.geometry.path import (
 )
 from farhelm_agent.geometry.sweep import first_contact
 from farhelm_agent.planning.conflicts import Traffic
+from farhelm_agent.planning.cycle import PlannedMotion, PlanRequest
 from farhelm_agent.planning.free_space import FreeSpace
 from farhelm_agent.planning.mpc.lateral import (
     BEND,
@@ -30,51 +31,40 @@ from farhelm_agent.planning.mpc.lateral import (
     feasible_start,
     lateral_problem,
 )
-from farhelm_agent.planning.mpc.longitudinal import DISTANCE, JERK, SPEED, longitudinal_problem
+from farhelm_agent.planning.mpc.longitudinal import DISTANCE
 from farhelm_agent.planning.path_planner import PlannedPath
+from farhelm_agent.planning.progress import binding_reason, plan_progress
 from farhelm_agent.planning.side_room import keep_away, static_room
 from farhelm_agent.planning.speed_limits import speed_caps, standing_walls
 from farhelm_agent.planning.speed_profile import SpeedProfile, Wall
 from farhelm_agent.planning.trajectory import Trajectory
 from farhelm_agent.settings import AgentSettings
-from farhelm_agent.world.ego import Ego
 from farhelm_agent.world.prediction import Prediction
-from farhelm_protocol import Reason, VehicleProfile
+from farhelm_protocol import VehicleProfile
 
 _SIDE_REACH_M = 4.0
 _WHEELS_READY = 0.15
 """The share of full lock by which the wheels may differ from the path when setting off."""
-_SET_OFF_WITHIN_S = 1.0
+_BLOCKED_RELUCTANCE = 2.5
+"""A dead end's stop line wanders more than an end pose's does."""
 
 
 @dataclass(frozen=True)
 class Situation:
     """All that one planning cycle knows."""
 
-    ego: Ego
+    request: PlanRequest
     reverse: bool
     planned: PlannedPath
     space: FreeSpace
     predictions: list[Prediction]
-    speed_limit: float
-
-
-@dataclass(frozen=True)
-class PlannedMotion:
-    trajectory: Trajectory
-    walls: list[Wall]
-    reason: Reason | None
-    poses: Path
-    room: Array
-    """For each of `poses`, how far the axle could move to the right and to the left."""
 
 
 class TrajectoryPlanner:
     def __init__(self, profile: VehicleProfile, settings: AgentSettings) -> None:
         self._profile, self._settings, self._scale = profile, settings, scale_of(profile)
         self._traffic = Traffic(profile, settings)
-        self._steps = round(settings.traffic.prediction_s / settings.trajectory.step_s) + 1
-        self._last: Trajectory | None = None
+        self._steps = settings.prediction_steps
 
     def plan(self, situation: Situation) -> PlannedMotion:
         """Raises UnsolvedError."""
@@ -84,8 +74,8 @@ class TrajectoryPlanner:
         poses = stretch(planned.path, 0.0, reach, 0.375 * self._scale)
         room = self._static_room(situation.space, poses, body)
         spare = room[..., 1].min(axis=1) - room[..., 0].max(axis=1)
-        caps = speed_caps(profile, settings, poses, spare, situation.speed_limit)
-        stations, speed = np.ascontiguousarray(poses[:, S]), abs(situation.ego.speed)
+        caps = speed_caps(profile, settings, poses, spare, situation.request.speed_limit)
+        stations, speed = np.ascontiguousarray(poses[:, S]), abs(situation.request.ego.speed)
         wanted = SpeedProfile(stations, caps.speeds, speed, settings, self._steps)
         walls = standing_walls(
             profile, settings, planned, poses, body, situation.space.raster, self._steps
@@ -96,11 +86,11 @@ class TrajectoryPlanner:
         if wall := self._check(trajectory, situation.space, body):
             walls.append(wall)
             trajectory = self._optimise(situation, body, wanted, walls)
-        self._last = trajectory
-        reason = _binding_reason(wanted, walls, trajectory) or caps.reason
+        reason = binding_reason(wanted, walls, trajectory.resting) or caps.reason
         if trajectory.resting and trajectory.steering:
             reason = reasons.TURNING_WHEELS
-        return PlannedMotion(trajectory, walls, reason, poses, room[:, 0])
+        blocked = planned.reason is not None and math.isfinite(planned.free)
+        return PlannedMotion(trajectory, reason, walls, poses, room[:, 0], blocked)
 
     def _static_room(self, space: FreeSpace, poses: Path, body: Body) -> Array:
         needed = body.cover().radius + 0.5 * self._settings.path.margin_m * self._scale
@@ -109,50 +99,26 @@ class TrajectoryPlanner:
     def _optimise(
         self, situation: Situation, body: Body, wanted: SpeedProfile, walls: list[Wall]
     ) -> Trajectory:
-        profile, settings, ego = self._profile, self._settings.trajectory, situation.ego
-        path, horizon = situation.planned.path, slice(1, settings.steps + 1)
-        last = self._last if self._last and self._last.reverse == situation.reverse else None
-        target = wanted.drive(walls)
-        curvature = (
-            math.tan(ego.steer_sent) / profile.wheelbase_m * (-1 if situation.reverse else 1)
+        profile, settings, request = self._profile, self._settings.trajectory, situation.request
+        ego, path = request.ego, situation.planned.path
+        last = request.last if request.last and request.last.reverse == situation.reverse else None
+        curvature = ego.curvature(profile, situation.reverse)
+        reluctance = _BLOCKED_RELUCTANCE if situation.planned.blocked else 1.0
+        motion = plan_progress(profile, request, situation.reverse, wanted, walls, reluctance)
+        idle = motion is None
+        wheels_ready = (
+            abs(pose_at(path, 0.0)[3] - curvature) < _WHEELS_READY * profile.max_curvature
         )
-
-        # A deadband, or the vehicle would inch after every flicker of a stop line.
-        soon = round(_SET_OFF_WITHIN_S / settings.step_s)
-        under_way = last is not None and not last.resting
-        least = (
-            settings.arrival_m
-            * self._scale
-            * (0.3 if under_way else 2.5 if situation.planned.blocked else 1.0)
-        )
-        idle = target[3 * soon, DISTANCE] < least or target[soon, DISTANCE] < 0.1 * least
-        idle = idle and abs(ego.speed) < 0.2 * math.sqrt(self._scale)
-        mismatch = abs(pose_at(path, 0.0)[3] - curvature)
-        turning = ego.at_rest and not under_way and mismatch > _WHEELS_READY * profile.max_curvature
-
-        if idle or turning:
+        turning = ego.at_rest and (last is None or last.resting) and not wheels_ready
+        if motion is None or turning:
             motion = np.zeros((settings.steps + 1, 4))
-        else:
-            jerk = last.at(last.motion[:, JERK], ego.stamp) if last else 0.0
-            accel = ego.accel if ego.reverse == situation.reverse else 0.0
-            motion = longitudinal_problem(
-                profile,
-                settings,
-                np.array([0.0, abs(ego.speed), accel, jerk]),
-                target[horizon],
-                np.min([wall.comfort[horizon] for wall in walls], axis=0),
-                np.min([wall.safe[horizon] for wall in walls], axis=0),
-                situation.speed_limit,
-            ).solve(settings.solver)
-            motion[:, DISTANCE] = np.maximum.accumulate(motion[:, DISTANCE])
-            motion[:, SPEED] = np.maximum(motion[:, SPEED], 0.0)
 
         along = sample(path, np.ascontiguousarray(motion[:, DISTANCE]), np.zeros(len(motion)))
         offset = project(path, ego.x, ego.y, 0.0, 0.0)[1]
         error = turn(along[0, HEADING], ego.heading(situation.reverse))
         rate = last.at(last.curvature_rate, ego.stamp) if last and last.steering else 0.0
         start = feasible_start(profile, settings.step_s, np.array([offset, error, curvature, rate]))
-        if motion[-1, DISTANCE] > 0 or not idle:
+        if not idle:
             safe, comfort = self._side_bounds(situation, body, along)
             problem = lateral_problem(profile, settings, start, along, _levers(body), safe, comfort)
             across = problem.solve(settings.solver)
@@ -226,17 +192,3 @@ def _levers(body: Body) -> Array:
     """The body points of (3.33): the rearmost, a middle and the foremost covering circle."""
     centres = body.cover().centres
     return np.array([centres[0], (centres[0] + centres[-1]) / 2, centres[-1]])
-
-
-def _binding_reason(
-    wanted: SpeedProfile, walls: list[Wall], trajectory: Trajectory
-) -> Reason | None:
-    """The reason of the wall that slows the vehicle most within the next two seconds."""
-    soon = round(2.0 / trajectory.step_s)
-    fastest = (
-        replace(wanted, caps=np.full_like(wanted.caps, np.inf)) if trajectory.resting else wanted
-    )
-    unhindered = fastest.drive([])[soon, DISTANCE]
-    reached = [fastest.drive([wall])[soon, DISTANCE] for wall in walls]
-    nearest = int(np.argmin(reached))
-    return walls[nearest].reason if reached[nearest] < 0.97 * unhindered else None

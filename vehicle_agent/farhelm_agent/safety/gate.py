@@ -30,6 +30,7 @@ class Request:
     course: Path | None = None
     """The line that the steering will go on to follow, braking or not. None holds the wheels."""
     station: float = 0.0
+    horn: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Stop:
     decel: float
     reason: Reason
     hazards: bool = False
+    latches: bool = False
+    """It is a minimal-risk stop, which holds until an operator engages again."""
 
 
 @dataclass(frozen=True)
@@ -89,7 +92,7 @@ class Gate:
             accel = -profile.max_decel_mps2
         accel = max(accel, -profile.max_decel_mps2)
         hazards = stop is not None and stop.hazards
-        return Verdict(Actuation(steer, accel, reverse, hazards), rule, path)
+        return Verdict(Actuation(steer, accel, reverse, hazards, horn=request.horn), rule, path)
 
     def _stopping_path(
         self, request: Request, ego: Ego, steer: float, accel: float, reverse: bool

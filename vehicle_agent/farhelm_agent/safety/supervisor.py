@@ -1,13 +1,13 @@
 """Who is in control, whether they are still there, and the stops that latch."""
 
 import math
+from dataclasses import replace
 
 from farhelm_agent import reasons
 from farhelm_agent.reasons import RefusedError
 from farhelm_agent.safety.gate import Stop
 from farhelm_agent.settings import SafetySettings
-from farhelm_protocol import Command, Engage, Reason, VehicleProfile
-from farhelm_protocol.messages.base import Mode
+from farhelm_protocol import Command, Engage, VehicleProfile
 from farhelm_protocol.messages.telemetry import Phase
 
 
@@ -15,7 +15,6 @@ class Supervisor:
     def __init__(self, profile: VehicleProfile, settings: SafetySettings) -> None:
         self._profile, self._settings = profile, settings
         self.phase: Phase = "waiting"
-        self.mode: Mode | None = None
         self.epoch = 0
         self._latch: Stop | None = None
         self._latched_at = -math.inf
@@ -32,8 +31,7 @@ class Supervisor:
         if epoch <= self.epoch:
             return
         self.epoch = epoch
-        if self.phase == "engaged":
-            self._minimal_risk_stop(reasons.CONTROL_CHANGED, now)
+        self.latch(Stop(self._settings.comfortable_stop_mps2, reasons.CONTROL_CHANGED), now)
 
     def check_epoch(self, command: Command) -> None:
         """Raises RefusedError."""
@@ -59,19 +57,21 @@ class Supervisor:
             raise RefusedError(
                 "unseen_stop", "The vehicle has stopped since that view. Engage again."
             )
-        self.phase, self.mode, self._latch = "engaged", intent.mode, None
+        self.phase, self._latch = "engaged", None
 
     def emergency_stop(self, now: float) -> None:
         self.phase, self._latched_at = "emergency_stop", now
         self._latch = Stop(self._profile.max_decel_mps2, reasons.EMERGENCY_STOP, hazards=True)
 
     def stop_order(self, now: float) -> Stop | None:
-        if self.phase == "engaged" and now - self._vouched_at > self._settings.operator_silence_s:
-            self._minimal_risk_stop(reasons.OPERATOR_SILENT, now)
+        if now - self._vouched_at > self._settings.operator_silence_s:
+            self.latch(Stop(self._settings.comfortable_stop_mps2, reasons.OPERATOR_SILENT), now)
         if self.phase == "waiting":
             return Stop(self._settings.comfortable_stop_mps2, reasons.NOT_ENGAGED)
         return self._latch
 
-    def _minimal_risk_stop(self, reason: Reason, now: float) -> None:
-        self.phase, self._latched_at = "minimal_risk_stop", now
-        self._latch = Stop(self._settings.comfortable_stop_mps2, reason, hazards=True)
+    def latch(self, stop: Stop, now: float) -> None:
+        """Begin a minimal-risk stop, unless the vehicle is stopped already."""
+        if self.phase == "engaged":
+            self.phase, self._latched_at = "minimal_risk_stop", now
+            self._latch = replace(stop, hazards=True)

@@ -7,7 +7,7 @@ from farhelm_agent.pilot import Pilot
 from farhelm_agent.telemetry import views
 from farhelm_agent.telemetry.grid_stream import GridStream
 from farhelm_agent.world.lane_map import LaneMap
-from farhelm_protocol import CorridorState, Stream
+from farhelm_protocol import Stream
 
 _STATE_PERIOD_S = 0.06
 _PLAN_PERIOD_S = 0.2
@@ -21,7 +21,7 @@ class Reporter:
         self._pilot, self._lanes = pilot, lanes
         self._grid = GridStream()
         self._sent_at: dict[str, float] = {}
-        self._corridor: CorridorState | None = None
+        self._mode_sent: dict[str, Stream] = {}
         self._lanes_around = (math.inf, math.inf)
 
     def due(self, now: float) -> list[Stream]:
@@ -29,10 +29,8 @@ class Reporter:
         if ego is None:
             return []
         streams: list[Stream] = []
-        if self._corridor is None or self._corridor.corridor is not pilot.corridor.corridor:
-            self._corridor = CorridorState(corridor=pilot.corridor.corridor)
-            streams.append(self._corridor)
         if self._elapsed("state", _STATE_PERIOD_S, now):
+            streams += self._mode_streams()
             streams.append(views.state_view(pilot, ego, now))
         if pilot.result is not None and self._elapsed("plan", _PLAN_PERIOD_S, now):
             streams.append(views.plan_view(pilot, pilot.result))
@@ -45,6 +43,14 @@ class Reporter:
             near = self._lanes.near(ego.x, ego.y, _LANES_RADIUS_M * scale)
             streams.append(views.lanes_view(pilot, near))
         return streams
+
+    def _mode_streams(self) -> list[Stream]:
+        if (view := self._pilot.view()) is None:
+            return []
+        offered = [each for mode in self._pilot.helm.modes.values() for each in mode.streams(view)]
+        new = [each for each in offered if self._mode_sent.get(each.type) is not each]
+        self._mode_sent |= {each.type: each for each in new}
+        return new
 
     def _elapsed(self, stream: str, period: float, now: float) -> bool:
         # A little early is on time, or every tick's jitter would cost a whole tick.

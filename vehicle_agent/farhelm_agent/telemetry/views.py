@@ -7,11 +7,11 @@ import shapely
 
 from farhelm_agent.compiled import Array
 from farhelm_agent.geometry.body import scale_of
-from farhelm_agent.geometry.path import HEADING, Path, S, X, Y, points_of, pose_at, sample
+from farhelm_agent.geometry.path import HEADING, Path, S, X, Y, points_of, sample
+from farhelm_agent.modes.corridor import CorridorMode
 from farhelm_agent.pilot import Pilot
+from farhelm_agent.planning.cycle import PlannedMotion, PlanResult
 from farhelm_agent.planning.mpc.longitudinal import ACCEL, DISTANCE, SPEED
-from farhelm_agent.planning.planner import PlanResult
-from farhelm_agent.planning.trajectory_planner import PlannedMotion
 from farhelm_agent.vehicle import Lane
 from farhelm_agent.world.ego import Ego
 from farhelm_protocol import (
@@ -31,6 +31,7 @@ from farhelm_protocol.frames import wrap_angle
 from farhelm_protocol.messages.telemetry import MAX_LANES
 
 _PATH_STRIDE = 4
+_PATH_POINTS = 32
 _PREDICTION_STRIDE = 5
 _PREDICTION_POINTS = 7
 _MAX_SHOWN_USERS = 24
@@ -43,6 +44,7 @@ def state_view(pilot: Pilot, ego: Ego, now: float) -> VehicleState:
         pilot.supervisor,
         now - pilot.perception.grid_stamp,
     )
+    helm = pilot.helm
     return VehicleState(
         stamp=ego.stamp,
         pose=Pose(x=ego.x, y=ego.y, yaw=ego.yaw),
@@ -50,35 +52,42 @@ def state_view(pilot: Pilot, ego: Ego, now: float) -> VehicleState:
         accel_mps2=-ego.accel if ego.reverse else ego.accel,
         steer_rad=ego.steer,
         phase=supervisor.phase,
-        mode=supervisor.mode,
-        speed_limit_mps=pilot.speed_limit,
+        mode=helm.selected,
+        driving_mode=helm.driving.name if helm.driving else None,
+        speed_limit_mps=pilot.speed_limits[helm.selected or "corridor"],
         loop_age_s=supervisor.loop_age(now),
         reason=pilot.reason,
         gate_rule=verdict.rule.code if verdict and verdict.rule else None,
-        hazards=verdict is not None and verdict.actuation.hazards,
+        reverse=ego.reverse,
+        hazards=pilot.actuation.hazards,
+        indicator=pilot.actuation.indicator,
+        horn=pilot.actuation.horn,
+        options=pilot.options,
         grid_age_s=grid_age if math.isfinite(grid_age) else None,
-        corridor_segment=pilot.corridor.segment,
+        corridor_segment=helm.driving.segment if isinstance(helm.driving, CorridorMode) else None,
     )
 
 
 def plan_view(pilot: Pilot, result: PlanResult) -> Plan:
-    stamp, motion, planned = result.request.ego.stamp, result.motion, result.path
-    if motion is None or planned is None or pilot.corridor.corridor is None:
+    stamp, motion = result.request.ego.stamp, result.motion
+    if motion is None or pilot.helm.driving is None:
         return Plan(stamp=stamp)
-    rows = np.append(np.arange(0, len(motion.poses) - 1, _PATH_STRIDE), len(motion.poses) - 1)
-    stations, half_width = motion.poses[rows, S], pilot.profile.width_m / 2
-    right, left = (
-        Points.pack(points_of(sample(planned.path, stations, motion.room[rows, side] + edge)))
-        for side, edge in enumerate((-half_width, half_width))
-    )
-    flip = math.pi if motion.trajectory.reverse else 0.0
-    blocked_at = None
-    if planned.reason is not None and math.isfinite(planned.free):
-        x, y, heading, _ = pose_at(planned.path, planned.free)
+    path, flip = motion.path, math.pi if motion.trajectory.reverse else 0.0
+    stride = max(_PATH_STRIDE, len(path) // _PATH_POINTS)
+    rows = np.append(np.arange(0, len(path) - 1, stride), len(path) - 1)
+    right = left = blocked_at = None
+    if motion.room is not None:
+        half_width = pilot.profile.width_m / 2
+        right, left = (
+            Points.pack(points_of(sample(path, path[rows, S], motion.room[rows, side] + edge)))
+            for side, edge in enumerate((-half_width, half_width))
+        )
+    if motion.blocked:
+        _, x, y, heading, _ = path[-1].tolist()
         blocked_at = Pose(x=x, y=y, yaw=wrap_angle(heading + flip))
     return Plan(
         stamp=stamp,
-        path=Points.pack(points_of(motion.poses[rows])),
+        path=Points.pack(points_of(path[rows])),
         left_bound=right if flip else left,
         right_bound=left if flip else right,
         blocked_at=blocked_at,

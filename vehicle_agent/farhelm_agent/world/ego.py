@@ -10,7 +10,7 @@ from farhelm_protocol.frames import wrap_angle
 from farhelm_protocol.messages.base import MAX_COORDINATE_M
 
 _SMOOTHING_S = 0.25
-_AT_REST_MPS = 0.03
+_AT_REST_MPS = 0.02
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +41,10 @@ class Ego:
     def heading(self, reverse: bool) -> float:
         return self.yaw + math.pi if reverse else self.yaw
 
+    def curvature(self, profile: VehicleProfile, reverse: bool) -> float:
+        """What the steering has been sent, in the direction of travel."""
+        return math.tan(-self.steer_sent if reverse else self.steer_sent) / profile.wheelbase_m
+
 
 def lag_share(elapsed: float, lag: float) -> float:
     """How much of a step a first-order lag has followed."""
@@ -65,7 +69,9 @@ class EgoEstimator:
 
     def _predict(self, ego: Ego, last: Actuation, now: float) -> Ego:
         profile, elapsed = self._profile, now - ego.stamp
-        drive = ego.drive + (last.accel - ego.drive) * lag_share(elapsed, profile.accel_lag_s)
+        # Holding brakes store nothing that would have to be undone before setting off.
+        drive = ego.drive if ego.speed else ego.accel
+        drive += (last.accel - drive) * lag_share(elapsed, profile.accel_lag_s)
         wanted = (last.steer - ego.steer_sent) * lag_share(elapsed, profile.steer_lag_s)
         reach = profile.max_steer_rate_rad_s * elapsed
         steered = min(max(wanted, -reach), reach)

@@ -14,7 +14,13 @@ export interface OperatorFrames {
     | SetCorridor
     | Cancel
     | SetSpeedLimit
-    | LoadScenario;
+    | SetSignals
+    | SetOption
+    | LoadScenario
+    | Drive
+    | PickSuggestion
+    | VirtualPoses
+    | SetGoal;
   received:
     | Ack
     | Refusal
@@ -29,7 +35,11 @@ export interface OperatorFrames {
     | RoadUsers
     | GridTile
     | Lanes
-    | Mission;
+    | Mission
+    | DirectState
+    | Suggestions
+    | VirtualState
+    | GoalState;
 }
 /**
  * Opens the sender's window, and is the heartbeat: at least two a second.
@@ -85,6 +95,15 @@ export interface LinkShape {
    * The round trip varies by up to this much either way.
    */
   jitter_ms: number;
+  /**
+   * From the vehicle. None sets no limit.
+   */
+  uplink_kbit_s: number | null;
+  downlink_kbit_s: number | null;
+  /**
+   * One of the tower's recorded links, replayed on top of the rest.
+   */
+  trace: string | null;
   /**
    * Nothing passes. As on TCP, what was sent arrives when the link returns.
    */
@@ -229,6 +248,9 @@ export interface Cancel {
    */
   id: string;
 }
+/**
+ * For the direct mode while that is selected, and otherwise for all the others.
+ */
 export interface SetSpeedLimit {
   type: "set_speed_limit";
   vehicle: string;
@@ -245,6 +267,45 @@ export interface SetSpeedLimit {
    */
   id: string;
   speed_mps: number;
+}
+export interface SetSignals {
+  type: "set_signals";
+  vehicle: string;
+  /**
+   * The lease under which it was given.
+   */
+  epoch: number;
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  view_stamp: number;
+  /**
+   * Unique among all operators: use a random prefix and a counter.
+   */
+  id: string;
+  indicator: "off" | "left" | "right";
+  hazards: boolean;
+}
+/**
+ * Choose between the methods that the vehicle's hello lists.
+ */
+export interface SetOption {
+  type: "set_option";
+  vehicle: string;
+  /**
+   * The lease under which it was given.
+   */
+  epoch: number;
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  view_stamp: number;
+  /**
+   * Unique among all operators: use a random prefix and a counter.
+   */
+  id: string;
+  option: string;
+  choice: string;
 }
 /**
  * Restart a simulated vehicle in one of the scenarios that its hello lists.
@@ -265,6 +326,90 @@ export interface LoadScenario {
    */
   id: string;
   scenario: string;
+}
+/**
+ * The operator's controls, 25 times a second from the first press of hold-to-drive on.
+ */
+export interface Drive {
+  type: "drive";
+  vehicle: string;
+  /**
+   * The lease under which it was given.
+   */
+  epoch: number;
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  view_stamp: number;
+  /**
+   * Hold-to-drive. Without it the vehicle stops, whatever the other fields say.
+   */
+  hold: boolean;
+  /**
+   * Positive to the left: a share of `DirectState.full_lock_rad`.
+   */
+  steering: number;
+  /**
+   * The speed asked for, in the gear's direction.
+   */
+  speed_mps: number;
+  /**
+   * How briskly to get to that speed, from below or from above.
+   */
+  accel_mps2: number;
+  /**
+   * The gear. The vehicle stops before it changes.
+   */
+  reverse: boolean;
+  horn: boolean;
+}
+export interface PickSuggestion {
+  type: "pick_suggestion";
+  vehicle: string;
+  /**
+   * The lease under which it was given.
+   */
+  epoch: number;
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  view_stamp: number;
+  /**
+   * Unique among all operators: use a random prefix and a counter.
+   */
+  id: string;
+}
+export interface VirtualPoses {
+  type: "virtual_poses";
+  vehicle: string;
+  /**
+   * The lease under which it was given.
+   */
+  epoch: number;
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  view_stamp: number;
+  /**
+   * Unique among all operators: use a random prefix and a counter.
+   */
+  id: string;
+}
+export interface SetGoal {
+  type: "set_goal";
+  vehicle: string;
+  /**
+   * The lease under which it was given.
+   */
+  epoch: number;
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  view_stamp: number;
+  /**
+   * Unique among all operators: use a random prefix and a counter.
+   */
+  id: string;
 }
 /**
  * A frame or a request was not acted on.
@@ -296,6 +441,12 @@ export interface Welcome {
    * Whether this tower takes `ShapeLink`.
    */
   shaping: boolean;
+  /**
+   * The recorded links that it can replay.
+   *
+   * @maxItems 64
+   */
+  traces: string[];
 }
 export interface Fleet {
   type: "fleet";
@@ -357,6 +508,14 @@ export interface VehicleHello {
    * @maxItems 5
    */
   modes: ("direct" | "corridor" | "suggest" | "virtual" | "goal")[];
+  /**
+   * @maxItems 16
+   */
+  options: Option[];
+  /**
+   * @maxItems 32
+   */
+  cameras: Camera[];
   scenario: string | null;
   /**
    * What a simulated vehicle can be restarted in.
@@ -389,6 +548,49 @@ export interface VehicleProfile {
    */
   accel_lag_s: number;
   grid_resolution_m: number;
+}
+export interface Option {
+  id: string;
+  label: string;
+  /**
+   * @minItems 1
+   * @maxItems 16
+   */
+  choices: string[];
+}
+/**
+ * A pinhole without distortion. Frames may come at any size of the same aspect.
+ */
+export interface Camera {
+  id: string;
+  label: string;
+  width: number;
+  height: number;
+  fx: number;
+  fy: number;
+  cx: number;
+  cy: number;
+  /**
+   * From the centre of the rear axle.
+   */
+  ahead_m: number;
+  left_m: number;
+  /**
+   * From the ground.
+   */
+  up_m: number;
+  /**
+   * To the left of straight ahead.
+   */
+  yaw: number;
+  /**
+   * Downward, applied after the yaw.
+   */
+  pitch: number;
+  /**
+   * Clockwise as the camera looks, applied last.
+   */
+  roll: number;
 }
 export interface ScenarioChoice {
   id: string;
@@ -425,7 +627,14 @@ export interface VehicleState {
    * Both stops latch until an operator engages again.
    */
   phase: "waiting" | "engaged" | "minimal_risk_stop" | "emergency_stop";
+  /**
+   * The selected mode.
+   */
   mode: ("direct" | "corridor" | "suggest" | "virtual" | "goal") | null;
+  /**
+   * The mode whose intent is being driven: the one before, until the selected one has any.
+   */
+  driving_mode: ("direct" | "corridor" | "suggest" | "virtual" | "goal") | null;
   speed_limit_mps: number;
   /**
    * How old the view behind the newest command was when that arrived. None when silent.
@@ -439,7 +648,23 @@ export interface VehicleState {
    * The safety gate's rule that is overriding the controller.
    */
   gate_rule: string | null;
+  /**
+   * The gear.
+   */
+  reverse: boolean;
   hazards: boolean;
+  indicator: "off" | "left" | "right";
+  horn: boolean;
+  /**
+   * The choice in force for each of the hello's options.
+   */
+  options: {
+    /**
+     * This interface was referenced by `undefined`'s JSON-Schema definition
+     * via the `patternProperty` "^[A-Za-z0-9][A-Za-z0-9_.-]*$".
+     */
+    [k: string]: string;
+  };
   grid_age_s: number | null;
   /**
    * The number of the segment being driven, dropped ones counted.
@@ -589,6 +814,40 @@ export interface Mission {
    * A simulator's verdict.
    */
   outcome: ("arrived" | "contact") | null;
+}
+/**
+ * Sent while the direct mode is selected.
+ */
+export interface DirectState {
+  type: "direct_state";
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  stamp: number;
+  /**
+   * The steering angle at full stick: what keeps to the lateral acceleration's limit.
+   */
+  full_lock_rad: number;
+  asked_speed_mps: number;
+  asked_steer_rad: number;
+  /**
+   * The speed limit, lowered for the loop's age. Below the state's limit it is a warning.
+   */
+  adapted_limit_mps: number;
+  /**
+   * The cruise control or the gate is holding the vehicle back; the state's reason says why.
+   */
+  intervening: boolean;
+  free_corridor: Points;
+}
+export interface Suggestions {
+  type: "suggestions";
+}
+export interface VirtualState {
+  type: "virtual_state";
+}
+export interface GoalState {
+  type: "goal_state";
 }
 
 export const PROTOCOL_VERSION = 1 as const;

@@ -11,7 +11,7 @@ import numpy as np
 
 from farhelm_agent.compiled import Array, kernel
 from farhelm_agent.geometry.body import Circles
-from farhelm_agent.geometry.path import HEADING, Path, X, Y, turn
+from farhelm_agent.geometry.path import CURVATURE, HEADING, Path, X, Y, turn
 from farhelm_agent.planning.free_space import Field, distance_at
 
 BANDWIDTH = 3
@@ -35,7 +35,7 @@ class Problem(NamedTuple):
     obstacles: Field
     boundary: Field
     anchors: Path
-    """For each waypoint, the nearest pose on the reference."""
+    """For each waypoint, the nearest pose on the reference, and the curvature that is free."""
     pull: Array
     """For each waypoint, the weight of its distance to the reference."""
     fixed: int
@@ -123,13 +123,15 @@ def shape_terms(problem: Problem, points: Array, normals: Array) -> tuple[float,
     for k in range(1, count - 1):
         curvature = curvatures[k]
         excess = math.copysign(max(abs(curvature) - weights.max_curvature, 0.0), curvature)
-        cost += 0.5 * (weights.smoothness * curvature**2 + weights.curvature * excess**2)
-        force = weights.smoothness * curvature + weights.curvature * excess
+        bend = curvature - problem.anchors[k, CURVATURE]
+        cost += 0.5 * (weights.smoothness * bend**2 + weights.curvature * excess**2)
+        force = weights.smoothness * bend + weights.curvature * excess
         stiffness = weights.smoothness + (weights.curvature if excess else 0.0)
         _add(gradient, metric, k - 1, curvature_slopes[k], force, stiffness)
 
     for k in range(1, count - 2):
         change = curvatures[k + 1] - curvatures[k]
+        change -= problem.anchors[k + 1, CURVATURE] - problem.anchors[k, CURVATURE]
         four[3] = 0.0
         for i in range(3):
             four[i] = -curvature_slopes[k, i]

@@ -7,6 +7,7 @@ import numpy as np
 from farhelm_agent.compiled import Array
 from farhelm_agent.geometry.body import Body, scale_of
 from farhelm_agent.geometry.path import (
+    CURVATURE,
     Path,
     S,
     points_of,
@@ -19,8 +20,8 @@ from farhelm_agent.planning.chomp.domain_step import domain_step
 from farhelm_agent.planning.chomp.objective import Problem, Weights
 from farhelm_agent.planning.chomp.smoothing import smooth
 from farhelm_agent.planning.chomp.survey import Area, survey
+from farhelm_agent.planning.cycle import Guidance
 from farhelm_agent.planning.free_space import FreeSpace
-from farhelm_agent.planning.guidance import Guidance
 from farhelm_agent.settings import PathSettings
 from farhelm_protocol import VehicleProfile
 
@@ -77,12 +78,15 @@ class Chomp:
         stations = np.ascontiguousarray(self.places(points)[:, 0])
         at_end = stations > self._guidance.end - self._spacing
         reached = int(np.count_nonzero(stations <= self._guidance.end))
+        anchors = sample(self._guidance.reference, stations, np.zeros(len(stations)))
+        if not self._guidance.faithful:
+            anchors[:, CURVATURE] = 0.0
         return Problem(
             self._weights,
             self._circles,
             self._space.obstacles,
             self._space.boundary,
-            anchors=sample(self._guidance.reference, stations, np.zeros(len(stations))),
+            anchors=anchors,
             pull=self._pull * np.where(at_end, self._settings.end_weight, 1.0),
             fixed=self._fixed,
             driven=reached if driven is None else min(reached, driven),

@@ -1,0 +1,141 @@
+"""The direct mode: the operator steers, and the cruise control decides the speed."""
+
+import math
+from dataclasses import replace
+
+from farhelm_agent import reasons
+from farhelm_agent.geometry.path import arc, points_of
+from farhelm_agent.modes.mode import DrivingMode, View
+from farhelm_agent.planning.cruise import Cruise
+from farhelm_agent.planning.cycle import PlanResult, Task
+from farhelm_agent.safety.gate import Request, Stop
+from farhelm_agent.settings import AgentSettings, DirectSettings
+from farhelm_agent.world.ego import Ego
+from farhelm_agent.world.lane_map import LaneMap
+from farhelm_protocol import Command, DirectState, Drive, Points, Stream, VehicleProfile
+
+
+def full_lock(profile: VehicleProfile, settings: DirectSettings, speed: float) -> float:
+    """The steering angle that reaches the lateral acceleration's limit, or the end stop."""
+    return min(
+        profile.max_steer_rad,
+        math.atan2(settings.lateral_accel_mps2 * profile.wheelbase_m, speed**2),
+    )
+
+
+class DirectMode(DrivingMode):
+    name = "direct"
+    commands = (Drive,)
+    idle_reason = reasons.NOT_HELD
+
+    def __init__(self, profile: VehicleProfile, settings: AgentSettings, lanes: LaneMap) -> None:
+        super().__init__(profile, settings, lanes)
+        self._direct = settings.direct
+        self._decel = min(settings.direct.stop_mps2, 0.6 * profile.max_decel_mps2)
+        self._stick: Drive | None = None
+        self._received_at = 0.0
+        self._steer = 0.0
+        """An angle rather than a share, so that braking in silence keeps to the same arc."""
+        self._taken_over = (0.0, 0.0)
+        """When, and the steering angle then."""
+        self._rolling_out = False
+        self._held_back = False
+
+    def receive(self, command: Command, view: View) -> bool:
+        ego = view.ego
+        if not isinstance(command, Drive) or not view.engaged:
+            return False
+        if self._stick is None or self._rolling_out:
+            if not command.hold and view.driving != self.name:
+                return False
+            self._taken_over, self._rolling_out = (ego.stamp, ego.steer_sent), False
+            self._steer = ego.steer_sent
+        self._stick, self._received_at = command, ego.stamp
+        if command.hold and self._age <= self._direct.max_loop_age_s:
+            since, before = self._taken_over
+            share = min(1.0, (ego.stamp - since) / self._direct.blend_s)
+            asked = command.steering * full_lock(self.profile, self._direct, ego.speed)
+            self._steer = before + share**2 * (3 - 2 * share) * (asked - before)
+        return True
+
+    def engaged(self, view: View) -> None:
+        # Until the operator holds the stick again, or another mode takes over, roll to a stop.
+        self._rolling_out = self._stick is not None
+
+    def cancel(self) -> None:
+        self._stick, self._rolling_out, self._held_back = None, False, False
+
+    def guide(self, view: View) -> Task | None:
+        stick = self._stick
+        if stick is None:
+            return None
+        speed, accel = min(stick.speed_mps, self._adapted_limit(view)), stick.accel_mps2
+        if speed < stick.speed_mps and speed < abs(view.ego.speed):
+            accel = self._direct.decel_mps2
+        if self._rolling_out:
+            speed, accel = 0.0, self.settings.trajectory.cruise_decel_mps2
+        elif not stick.hold:
+            speed, accel = 0.0, self._decel
+        return Cruise(
+            self.profile, self.settings, stick.reverse, self._curvature(stick.reverse), speed, accel
+        )
+
+    def adopt(self, result: PlanResult) -> None:
+        self._held_back = result.motion is not None and result.motion.reason is not None
+
+    def stop_order(self, now: float) -> Stop | None:
+        if self._stick is None or self._rolling_out:
+            return None
+        silence = now - self._received_at
+        if self._age > self._direct.max_loop_age_s:
+            return Stop(self._decel, reasons.LOOP_TOO_OLD, hazards=True, latches=True)
+        if silence > self._direct.latch_after_s:
+            return Stop(self._decel, reasons.OPERATOR_SILENT, hazards=True, latches=True)
+        if silence > self._direct.brake_after_s:
+            return Stop(self._decel, reasons.NO_COMMANDS)
+        return None if self._stick.hold else Stop(self._decel, reasons.NOT_HELD)
+
+    def amend(self, request: Request, ego: Ego) -> Request:
+        if self._stick is None:
+            return request
+        horn = self._stick.horn and ego.stamp - self._received_at < self._direct.brake_after_s
+        lock = full_lock(self.profile, self._direct, ego.speed)
+        steer = min(max(self._steer, -lock), lock) if self._blended(ego) else self._steer
+        return replace(request, steer=steer, course=None, horn=horn)
+
+    def streams(self, view: View) -> list[Stream]:
+        if view.selected != self.name:
+            return []
+        ego, stick = view.ego, self._stick
+        speed, steer = abs(ego.speed), self._steer if stick else ego.steer
+        unanswered = (view.loop_age or 0.0) + self._direct.brake_after_s + self.profile.accel_lag_s
+        top = speed + max(ego.accel, 0.0) * unanswered
+        length = max((speed + top) / 2 * unanswered + top**2 / (2 * self._decel), 1e-3)
+        curvature = math.tan(-steer if ego.reverse else steer) / self.profile.wheelbase_m
+        corridor = arc(ego.x, ego.y, ego.heading(ego.reverse), curvature, length, length / 8)
+        held = stick is not None and stick.hold and not self._rolling_out
+        state = DirectState(
+            stamp=ego.stamp,
+            full_lock_rad=full_lock(self.profile, self._direct, ego.speed),
+            asked_speed_mps=stick.speed_mps if stick and held else 0.0,
+            asked_steer_rad=steer,
+            adapted_limit_mps=self._adapted_limit(view),
+            intervening=held and (self._held_back or view.gated),
+            free_corridor=Points.pack(points_of(corridor)),
+        )
+        return [state]
+
+    @property
+    def _age(self) -> float:
+        return self._received_at - self._stick.view_stamp if self._stick else 0.0
+
+    def _blended(self, ego: Ego) -> bool:
+        return ego.stamp - self._taken_over[0] >= self._direct.blend_s
+
+    def _adapted_limit(self, view: View) -> float:
+        """Germany's StVFernLV: the distance covered in one loop stays what it is at 0.2 s."""
+        age = max(view.loop_age or 0.0, self._direct.full_speed_age_s)
+        return view.speed_limits[self.name] * self._direct.full_speed_age_s / age
+
+    def _curvature(self, reverse: bool) -> float:
+        return math.tan(-self._steer if reverse else self._steer) / self.profile.wheelbase_m

@@ -1,0 +1,7 @@
+"""The virtual mode."""
+
+from farhelm_agent.modes.mode import DrivingMode
+
+
+class VirtualMode(DrivingMode):
+    name = "virtual"

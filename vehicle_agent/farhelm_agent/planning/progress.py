@@ -1,0 +1,65 @@
+"""How far and how fast to go along a line, for the trajectory planner and the cruise control."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from farhelm_agent.compiled import Array
+from farhelm_agent.geometry.body import scale_of
+from farhelm_agent.planning.cycle import PlanRequest
+from farhelm_agent.planning.mpc.longitudinal import DISTANCE, JERK, SPEED, longitudinal_problem
+from farhelm_agent.planning.speed_profile import SpeedProfile, Wall
+from farhelm_protocol import Reason, VehicleProfile
+
+_SET_OFF_WITHIN_S = 1.0
+_REASON_WITHIN_S = 2.0
+
+
+def plan_progress(
+    profile: VehicleProfile,
+    request: PlanRequest,
+    reverse: bool,
+    wanted: SpeedProfile,
+    walls: list[Wall],
+    reluctance: float = 1.0,
+) -> Array | None:
+    """Distance, speed, acceleration and jerk at steps 0 to N, or None to stand still.
+
+    `reluctance` widens the deadband for setting off. Raises UnsolvedError.
+    """
+    settings, ego, last, scale = wanted.settings, request.ego, request.last, scale_of(profile)
+    under_way = last is not None and last.reverse == reverse and not last.resting
+    target = wanted.drive(walls)
+    # Without a deadband the vehicle would inch after every flicker of a stop line.
+    least = settings.arrival_m * scale * (0.3 if under_way else reluctance)
+    soon = round(_SET_OFF_WITHIN_S / settings.step_s)
+    nowhere_to_go = target[3 * soon, DISTANCE] < least or target[soon, DISTANCE] < 0.1 * least
+    if nowhere_to_go and abs(ego.speed) < 0.2 * math.sqrt(scale):
+        return None
+    jerk = last.at(last.motion[:, JERK], ego.stamp) if last and under_way else 0.0
+    accel = ego.accel if ego.reverse == reverse else 0.0
+    horizon = slice(1, settings.steps + 1)
+    motion = longitudinal_problem(
+        profile,
+        settings,
+        np.array([0.0, abs(ego.speed), accel, jerk]),
+        target[horizon],
+        np.min([wall.comfort[horizon] for wall in walls], axis=0),
+        np.min([wall.safe[horizon] for wall in walls], axis=0),
+        request.speed_limit,
+    ).solve(settings.solver)
+    motion[:, DISTANCE] = np.maximum.accumulate(motion[:, DISTANCE])
+    motion[:, SPEED] = np.maximum(motion[:, SPEED], 0.0)
+    return motion
+
+
+def binding_reason(wanted: SpeedProfile, walls: list[Wall], resting: bool) -> Reason | None:
+    """The reason of the wall that holds the vehicle back most in the next seconds."""
+    soon = round(_REASON_WITHIN_S / wanted.settings.step_s)
+    if resting:
+        wanted = replace(wanted, caps=np.full_like(wanted.caps, np.inf))
+    unhindered = wanted.drive([])[soon, DISTANCE]
+    reached = [wanted.drive([wall])[soon, DISTANCE] for wall in walls]
+    nearest = int(np.argmin(reached))
+    return walls[nearest].reason if reached[nearest] < 0.97 * unhindered else None
