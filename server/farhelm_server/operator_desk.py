@@ -62,7 +62,7 @@ class OperatorDesk:
                 self._act(connection, message, frame, now)
             except RefusedError as refused:
                 # A stream trails a lost lease for a moment; `lease` has already said so.
-                if not isinstance(message, Stream):
+                if not (isinstance(message, Stream) and isinstance(message, Command)):
                     _refuse(connection, refused.reason, intent_id, now)
 
     def disconnect(self, connection: OperatorConnection) -> None:
