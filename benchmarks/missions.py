@@ -19,7 +19,14 @@ def timed_drive(path: Path, seed: int, arguments: argparse.Namespace) -> tuple[O
     started = time.process_time()
     link = LinkShape(rtt_ms=arguments.rtt_ms)
     settings = AgentSettings(planner=arguments.planner, tracker=arguments.tracker)
-    run = drive(load_scenario(path), link, seed, settings=settings, mode=arguments.mode)
+    run = drive(
+        load_scenario(path),
+        link,
+        seed,
+        settings=settings,
+        mode=arguments.mode,
+        predictive=not arguments.no_prediction,
+    )
     outcome = outcome_of(run)
     return outcome, outcome.time_s / (time.process_time() - started)
 
@@ -30,6 +37,7 @@ def main() -> None:
     parser.add_argument("--mode", default="corridor")
     parser.add_argument("--planner", default="chomp")
     parser.add_argument("--tracker", default="feedback")
+    parser.add_argument("--no-prediction", action="store_true", help="for the direct mode")
     parser.add_argument("--rtt-ms", type=float, default=500)
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=1)

@@ -12,6 +12,7 @@ from farhelm_protocol import LinkShape, VehicleProfile
 from farhelm_protocol.messages.base import Mode
 from farhelm_sim.lockstep import Lockstep, Operator
 from farhelm_sim.operators.corridor import CorridorOperator
+from farhelm_sim.operators.direct import DirectOperator
 from farhelm_sim.operators.goal import GoalOperator
 from farhelm_sim.operators.suggest import SuggestOperator
 from farhelm_sim.operators.virtual import VirtualOperator
@@ -41,12 +42,22 @@ class Outcome:
         return self.arrived and not self.contacts
 
 
-OPERATORS: dict[Mode, Callable[[Array, VehicleProfile, int], Operator]] = {
+_INDIRECT: dict[Mode, Callable[[Array, VehicleProfile, int], Operator]] = {
     "corridor": CorridorOperator,
     "suggest": SuggestOperator,
     "virtual": VirtualOperator,
     "goal": GoalOperator,
 }
+
+
+def scripted_operator(
+    mode: Mode, scenario: Scenario, seed: int, predictive: bool = True
+) -> Operator:
+    """Only the direct one, who is the driver, is told the line. `predictive` is its display."""
+    if mode == "direct":
+        line = scenario.route if scenario.line is None else scenario.line
+        return DirectOperator(scenario.route, line, scenario.profile, seed, predictive)
+    return _INDIRECT[mode](scenario.route, scenario.profile, seed)
 
 
 def drive(
@@ -56,9 +67,10 @@ def drive(
     cut_link_at_s: float = math.inf,
     settings: AgentSettings | None = None,
     mode: Mode = "corridor",
+    predictive: bool = True,
 ) -> Lockstep:
     """Until arrival, the first contact or the time limit."""
-    operator = OPERATORS[mode](scenario.route, scenario.profile, seed)
+    operator = scripted_operator(mode, scenario, seed, predictive)
     run = Lockstep(Simulation(scenario, seed), operator, link, settings, seed)
     referee = run.world.referee
 

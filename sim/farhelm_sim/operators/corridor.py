@@ -6,7 +6,7 @@ import numpy as np
 
 from farhelm_agent.compiled import Array
 from farhelm_agent.geometry.body import scale_of
-from farhelm_agent.geometry.path import S, pose_at, project, through
+from farhelm_agent.geometry.path import S, pose_at, project
 from farhelm_protocol import (
     Corridor,
     CorridorSegment,
@@ -17,6 +17,7 @@ from farhelm_protocol import (
     VehicleState,
 )
 from farhelm_sim.operators.console import Console
+from farhelm_sim.operators.route import route_path
 
 REACTION_S = 1.0
 """From one action to the next."""
@@ -32,13 +33,10 @@ _KEPT_SEGMENTS = 2
 
 class CorridorOperator:
     def __init__(self, route: Array, profile: VehicleProfile, seed: int) -> None:
-        distinct = np.append(True, np.hypot(*np.diff(route, axis=0).T) > 1e-3)
-        self._route = through(np.ascontiguousarray(route[distinct], dtype=np.float64))
+        self._route = route_path(route)
         self._profile, self._scale = profile, scale_of(profile)
         self._random = np.random.default_rng([seed, 1])
-        length = self._route[-1, S]
-        count = max(1, int(length / (POSE_SPACING_M * self._scale)))
-        self._stations = np.linspace(0.0, length, count + 1)
+        self._stations = np.empty(0)
         self._poses: list[Pose] = []
         self._width = WIDTHS[0]
         self._progress = 0.0
@@ -58,12 +56,13 @@ class CorridorOperator:
         )
         if now < self._ready_at:
             return
-        reach = POSE_SPACING_M * self._scale
+        reach = POSE_SPACING_M * self._scale if self._poses else self._route[-1, S]
         self._progress, _ = project(
             self._route, state.pose.x, state.pose.y, self._progress, self._progress + reach
         )
         answer = console.answers.get(self._awaited or "")
-        if state.phase != "engaged" and (self._awaited is None or answer is not None):
+        idle = state.phase != "engaged" or state.mode != "corridor"
+        if idle and (self._awaited is None or answer is not None):
             self._awaited = console.intend(Engage, mode="corridor")
             # On the page the first drag engages too, so it costs no time of its own.
             if self._poses:
@@ -76,6 +75,9 @@ class CorridorOperator:
     def _extend(self, state: VehicleState) -> bool:
         if not self._poses:
             self._poses.append(state.pose)
+            first, last = self._progress, self._route[-1, S]
+            count = max(1, int((last - first) / (POSE_SPACING_M * self._scale)))
+            self._stations = np.linspace(first, last, count + 1)
         drawn = self._stations[len(self._poses) - 1]
         if drawn == self._stations[-1] or drawn - self._progress > DRAWN_AHEAD_M * self._scale:
             return False
