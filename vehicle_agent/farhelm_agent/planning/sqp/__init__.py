@@ -1,0 +1,1 @@
+"""Sequential quadratic programming, for every nonlinear program of the planners."""
