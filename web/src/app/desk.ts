@@ -1,51 +1,61 @@
 import { computed, effect, signal, untracked } from "@preact/signals";
-import { corridorMode } from "../corridor/mode";
-import type { DrivingMode } from "../modes/drivingMode";
-import { MODES, type Mode, type VehicleProfile } from "../protocol";
+import { Input } from "../input/input";
+import type { Shortcut } from "../keyboard/shortcuts";
+import { arrange } from "../modes/arrangement";
+import type { DrivingMode, ModeFactory } from "../modes/drivingMode";
+import { Helm } from "../modes/helm";
+import { MODES, type Mode } from "../protocol";
 import { sceneLayers } from "../scene/layers";
 import { Scene } from "../scene/scene";
 import type { Station } from "../station/station";
 import { SpeedLimit } from "../status/speedLimit";
 
-type ModeFactory = (station: Station, scene: Scene, profile: VehicleProfile) => DrivingMode;
-
-/** A new mode is one entry here. */
-const MODE_FACTORIES: Partial<Record<Mode, ModeFactory>> = { corridor: corridorMode };
+/** A new mode is a folder of its name with a `mode.tsx`. */
+const FACTORIES = import.meta.glob<ModeFactory>("../*/mode.tsx", {
+  eager: true,
+  import: "default",
+});
+const factoryOf = (mode: Mode) => FACTORIES[`../${mode}/mode.tsx`];
 
 export type Panel = "plots" | "legend" | "help";
 
-/** Joins the station, the scene and the driving mode, and holds what the screen has open. */
+/** Joins the station, the scene and the driving modes, and holds what the screen has open. */
 export class Desk {
   readonly scene: Scene;
+  readonly helm: Helm;
+  readonly input: Input;
   readonly speedLimit: SpeedLimit;
   readonly open = signal<Record<Panel, boolean>>({ plots: false, legend: false, help: false });
-  readonly mode = signal<DrivingMode | null>(null);
-  readonly #chosen = signal<Mode | null>(null);
-  /** What both the vehicle and this workstation can do. */
-  readonly usableModes = computed(() =>
-    MODES.filter(
-      (mode) => mode in MODE_FACTORIES && this.station.picture.value?.hello.modes.includes(mode),
-    ),
-  );
-  readonly modeName = computed(() => {
-    const usable = this.usableModes.value;
-    const wanted = this.station.picture.value?.state.value?.mode ?? this.#chosen.value;
-    return usable.find((mode) => mode === wanted) ?? usable[0];
+  /** Keys that parts of the screen add to the help's "View". */
+  readonly viewShortcuts = signal<Shortcut[]>([]);
+  readonly #modes = signal(new Map<Mode, DrivingMode>());
+  readonly mode = computed(() => {
+    const name = this.helm.selected.value;
+    return name ? arrange(this.#modes.value, name) : null;
   });
 
   constructor(readonly station: Station) {
     this.scene = new Scene(() => station.picture.peek());
+    this.helm = new Helm(station, MODES.filter(factoryOf));
+    this.input = new Input(station);
     this.speedLimit = new SpeedLimit(station);
-    const boot = computed(() => {
-      const hello = station.picture.value?.hello;
-      return hello && `${hello.vehicle}/${hello.boot}`;
+    this.input.onPress("stop", () => station.emergencyStop());
+    this.input.onPress(
+      "engage",
+      () => station.picture.peek()?.latched.peek() && this.helm.engage(),
+    );
+    this.input.onPress("cancel", () => this.helm.driving.peek() && this.helm.cancel());
+    effect(() => (station.boot.value ? untracked(() => this.#board()) : undefined));
+    effect(() => {
+      const name = this.helm.selected.value;
+      const mode = name && this.#modes.value.get(name);
+      return untracked(() => mode?.enter?.());
     });
     effect(() => {
-      if (boot.value) this.scene.view.recentre();
-    });
-    effect(() => {
-      const name = boot.value ? this.modeName.value : undefined;
-      return untracked(() => this.#enter(name));
+      const mode = this.mode.value;
+      this.scene.tool = mode?.tool ?? null;
+      this.scene.layers.value = mode?.layers ?? sceneLayers(null);
+      return () => mode?.tool?.abort();
     });
   }
 
@@ -53,25 +63,20 @@ export class Desk {
     this.open.value = { ...this.open.value, [panel]: !this.open.value[panel] };
   }
 
-  chooseMode(mode: Mode): void {
-    if (!this.usableModes.value.includes(mode) || mode === this.modeName.value) return;
-    this.#chosen.value = mode;
-    if (this.station.picture.value?.phase.value === "engaged") this.engage();
-  }
-
-  engage(): void {
-    const mode = this.#chosen.value ?? this.modeName.value;
-    if (mode) void this.station.command({ type: "engage", mode });
-  }
-
-  /** Returns how to leave the mode, which drops its drafts. */
-  #enter(name: Mode | undefined): () => void {
-    const profile = this.station.picture.value?.profile;
-    const mode =
-      (name && profile && MODE_FACTORIES[name]?.(this.station, this.scene, profile)) ?? null;
-    this.mode.value = mode;
-    this.scene.tool = mode?.tool ?? null;
-    this.scene.layers.value = sceneLayers(mode?.layers ?? null);
-    return () => mode?.dispose();
+  /** Sets every mode up for a vehicle. Returns how to take them down. */
+  #board(): () => void {
+    const { station, scene, helm, input } = this;
+    const profile = station.picture.value?.profile;
+    const modes = new Map<Mode, DrivingMode>();
+    for (const name of helm.usable.value) {
+      const mode = profile && factoryOf(name)?.({ station, scene, profile, helm, input });
+      if (mode) modes.set(name, mode);
+    }
+    scene.view.recentre();
+    this.#modes.value = modes;
+    return () => {
+      this.#modes.value = new Map();
+      for (const mode of modes.values()) mode.dispose?.();
+    };
   }
 }

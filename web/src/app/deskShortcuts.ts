@@ -1,4 +1,5 @@
 import { ARROWS, type Shortcut } from "../keyboard/shortcuts";
+import { MODE_TITLES } from "../modes/drivingMode";
 import { MODES } from "../protocol";
 import { ZOOM_STEP } from "../scene/mapView";
 import type { Desk } from "./desk";
@@ -7,16 +8,27 @@ const PAN_STEP_PX = 60;
 
 /** By the heading under which the help lists them. */
 export function deskShortcuts(desk: Desk): Record<string, Shortcut[]> {
-  const { station, scene } = desk;
+  const { station, scene, helm } = desk;
   return {
-    Drawing: desk.mode.value?.shortcuts ?? [],
+    Mouse: [
+      ...(desk.mode.value?.gestures ?? []),
+      { keys: ["Right drag", "Ctrl+Drag"], does: "Pan" },
+      { keys: ["Wheel"], does: "Zoom" },
+    ],
+    [MODE_TITLES[helm.selected.value ?? "corridor"]]: desk.mode.value?.shortcuts ?? [],
     Vehicle: [
       { keys: ["Space"], does: "Emergency stop", run: () => station.emergencyStop() },
       {
         keys: ["Enter"],
         does: "Engage again after a stop",
         when: () => station.picture.value?.latched.value ?? false,
-        run: () => desk.engage(),
+        run: () => helm.engage(),
+      },
+      {
+        keys: ["X"],
+        does: "Cancel, and stop gently",
+        when: () => station.mayCommand.value,
+        run: () => helm.cancel(),
       },
       {
         keys: ["C"],
@@ -31,7 +43,7 @@ export function deskShortcuts(desk: Desk): Record<string, Shortcut[]> {
       {
         keys: MODES.map((_, index) => `${index + 1}`),
         does: "Mode",
-        run: (key) => desk.chooseMode(MODES[Number(key) - 1] ?? "corridor"),
+        run: (key) => helm.choose(MODES[Number(key) - 1] ?? "corridor"),
       },
     ],
     View: [
@@ -51,6 +63,7 @@ export function deskShortcuts(desk: Desk): Record<string, Shortcut[]> {
         run: (key) => scene.view.zoom(key === "-" ? 1 / ZOOM_STEP : ZOOM_STEP),
       },
       { keys: ["F"], does: "Follow the vehicle", run: () => scene.view.toggleFollowing() },
+      ...desk.viewShortcuts.value,
       { keys: ["L"], does: "Legend and layers", run: () => desk.toggle("legend") },
       { keys: ["P"], does: "Plots", run: () => desk.toggle("plots") },
       { keys: ["?"], does: "This help", run: () => desk.toggle("help") },

@@ -1,15 +1,18 @@
-import { ArrowDownToLine, Check, Hourglass, Undo2, X } from "lucide-preact";
+import { ArrowDownToLine, Check, Hourglass, Undo2 } from "lucide-preact";
 import { Button } from "../controls/Button";
 import { Stepper } from "../controls/Stepper";
+import { CancelButton } from "../modes/CancelButton";
+import type { ModeContext } from "../modes/drivingMode";
 import type { Drafting } from "./drafting";
 import "./corridorToolbar.css";
 
-export function CorridorToolbar({ drafting, disabled }: { drafting: Drafting; disabled: boolean }) {
+export function CorridorToolbar({ drafting, station, helm }: ModeContext & { drafting: Drafting }) {
+  const disabled = !station.mayCommand.value;
   const { editor, reverse } = drafting;
   const nothingToEdit = disabled || !editor.shown.value;
   const decimals = Math.max(0, -Math.round(Math.log10(drafting.widthStepM)));
   return (
-    <section class="corridor-toolbar floating" aria-label="Corridor">
+    <section class="toolbar floating" aria-label="Corridor">
       <Standing drafting={drafting} />
       <span class="caption">Width</span>
       <Stepper
@@ -35,9 +38,7 @@ export function CorridorToolbar({ drafting, disabled }: { drafting: Drafting; di
       <Button icon={Undo2} shortcut="Z" disabled={nothingToEdit} onPress={() => editor.undo()}>
         Undo
       </Button>
-      <Button icon={X} shortcut="X" disabled={nothingToEdit} onPress={() => editor.cancel()}>
-        Cancel
-      </Button>
+      <CancelButton station={station} helm={helm} pending={!nothingToEdit} />
     </section>
   );
 }

@@ -1,6 +1,7 @@
 import { computed, signal } from "@preact/signals";
 import { clamp, distance, type Point } from "../geometry/plane";
 import { randomId } from "../link/identity";
+import type { CorridorDraft, Helm } from "../modes/helm";
 import {
   type Corridor,
   MAX_HALF_WIDTH_M,
@@ -12,6 +13,7 @@ import type { Station } from "../station/station";
 import { liesBehind, sensibleYaw } from "./aim";
 import { CorridorEditor } from "./editor";
 import { append, endOf, setWidth, usualWidthM } from "./edits";
+import { corridorFrom } from "./handOver";
 import { corridorFault } from "./rules";
 
 /** In vehicle widths. The default leaves the vehicle room to find its own way round things. */
@@ -31,9 +33,10 @@ export class Drafting {
 
   constructor(
     private readonly station: Station,
+    helm: Helm,
     readonly profile: VehicleProfile,
   ) {
-    this.editor = new CorridorEditor((request) => station.command(request));
+    this.editor = new CorridorEditor((request) => helm.command(request));
     this.widthStepM = 10 ** Math.round(Math.log10(profile.width_m / 2));
     this.#preferredWidthM.value = this.#allowedWidthM(WIDTHS.usual * profile.width_m);
   }
@@ -74,12 +77,16 @@ export class Drafting {
       this.station.notices.post(`${fault}.`);
       return false;
     }
-    // A latched stop is not lifted in passing: that takes "Engage again".
-    if (this.station.picture.peek()?.phase.peek() === "waiting" && !this.editor.pending.peek()) {
-      void this.station.command({ type: "engage", mode: "corridor" });
-    }
     void this.editor.edit(corridor);
     return true;
+  }
+
+  /** Sends another mode's way as a new corridor. */
+  adopt({ poses, widthM }: CorridorDraft): void {
+    const start = this.station.picture.peek()?.shown?.pose;
+    const corridor = start && corridorFrom(start, poses, this.#allowedWidthM(widthM), this.profile);
+    if (corridor) this.submit(corridor);
+    else this.station.notices.post("The vehicle has already passed that way.");
   }
 
   changeWidth(steps: number): void {

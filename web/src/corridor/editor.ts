@@ -69,10 +69,11 @@ export class CorridorEditor {
     if (!(await this.#submit(earlier)) && step) this.#undoSteps.push(step);
   }
 
-  async cancel(): Promise<void> {
+  /** Given the answer to a Cancel that is already on its way, it sends none of its own. */
+  async cancel(answer?: Promise<Reason | null>): Promise<void> {
     if (!this.shown.value) return;
     this.#undoSteps = [];
-    await this.#submit(null);
+    await this.#submit(null, answer);
   }
 
   #drivingIn(corridor: Corridor): number {
@@ -80,13 +81,12 @@ export class CorridorEditor {
     return reported ?? corridor.dropped;
   }
 
-  async #submit(wanted: Corridor | null): Promise<boolean> {
+  async #submit(wanted: Corridor | null, answer?: Promise<Reason | null>): Promise<boolean> {
     const corridor = wanted && this.trimmed(wanted);
     const version = { corridor };
     this.#pending.value = [...this.#pending.value, version];
-    const refusal = await this.send(
-      corridor ? { type: "set_corridor", corridor } : { type: "cancel" },
-    );
+    const refusal = await (answer ??
+      this.send(corridor ? { type: "set_corridor", corridor } : { type: "cancel" }));
     batch(() => {
       this.#pending.value = this.#pending.value.filter((other) => other !== version);
       if (refusal) return;

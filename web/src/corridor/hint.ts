@@ -22,6 +22,8 @@ const AT_REASON: Record<string, Hint> = {
 export function corridorHint(situation: {
   source: "hover" | "pointer" | "keys";
   hasCorridor: boolean;
+  /** Another mode's movement is still being driven. */
+  carriedOn: boolean;
   pending: boolean;
   reachesDestination: boolean;
   reasonCode: string | undefined;
@@ -32,6 +34,9 @@ export function corridorHint(situation: {
   if (source === "keys")
     return { text: "Arrows move it, Q and E turn it, Enter sends, Esc drops." };
   if (pending) return { text: "Sent, and waiting for the vehicle. You can keep drawing." };
+  if (!hasCorridor && situation.carriedOn) {
+    return { text: "The vehicle is still moving. Press well ahead of it and drag to take over." };
+  }
   if (!hasCorridor) {
     return {
       text: "Press on the road where the vehicle should go, and drag the way it should face.",

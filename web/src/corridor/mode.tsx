@@ -1,10 +1,9 @@
 import { effect, untracked } from "@preact/signals";
 import { radians } from "../geometry/plane";
 import { ARROWS, type Shortcut } from "../keyboard/shortcuts";
-import type { DrivingMode } from "../modes/drivingMode";
-import type { VehicleProfile } from "../protocol";
+import type { DrivingMode, ModeContext } from "../modes/drivingMode";
+import { MODES } from "../protocol";
 import type { Scene } from "../scene/scene";
-import type { Station } from "../station/station";
 import { CorridorToolbar } from "./CorridorToolbar";
 import { Drafting } from "./drafting";
 import { corridorHint } from "./hint";
@@ -13,13 +12,21 @@ import { CorridorTool } from "./tool";
 
 const KEY_TURN = radians(5);
 
-export function corridorMode(station: Station, scene: Scene, profile: VehicleProfile): DrivingMode {
-  const drafting = new Drafting(station, profile);
+const GESTURES: Shortcut[] = [
+  { keys: ["Drag"], does: "Place a pose and its heading" },
+  { keys: ["Click"], does: "Place a pose; behind, in reverse" },
+  { keys: ["Shift+Drag"], does: "Reverse segment" },
+  { keys: ["Drag a dot"], does: "Reshape the corridor" },
+];
+
+export default function corridorMode(context: ModeContext): DrivingMode {
+  const { station, scene, profile, helm } = context;
+  const drafting = new Drafting(station, helm, profile);
   const { editor } = drafting;
   const tool = new CorridorTool(drafting, () => station.mayCommand.peek());
   const invites = () =>
     station.mayCommand.peek() && station.picture.peek()?.phase.peek() === "waiting";
-  const dispose = effect(() => {
+  const stopReporting = effect(() => {
     const picture = station.picture.value;
     const corridor = picture?.corridor.value ?? null;
     const segment = picture?.state.value?.corridor_segment ?? null;
@@ -28,20 +35,35 @@ export function corridorMode(station: Station, scene: Scene, profile: VehiclePro
       editor.reportProgress(segment);
     });
   });
+  const subscriptions = [
+    stopReporting,
+    helm.cancelled.listen((answer) => editor.cancel(answer)),
+    helm.drafted.listen((draft) => drafting.adopt(draft)),
+  ];
+  const layers = corridorLayers(drafting, tool, invites);
   return {
     tool,
-    layers: corridorLayers(drafting, tool, invites),
+    layers,
+    // The vehicle keeps to its corridor until the next mode takes over.
+    alongside: {
+      modes: MODES.filter((mode) => mode !== "corridor"),
+      layers: { ground: layers.ground },
+    },
+    gestures: GESTURES,
     shortcuts: shortcuts(drafting, tool, scene),
-    toolbar: () => <CorridorToolbar drafting={drafting} disabled={!station.mayCommand.value} />,
+    toolbar: () => <CorridorToolbar {...context} drafting={drafting} />,
     hint: () =>
       corridorHint({
         source: tool.source.value,
         hasCorridor: editor.shown.value !== null,
+        carriedOn: ![null, "corridor"].includes(helm.driving.value) && !station.standing,
         pending: editor.pending.value,
         reachesDestination: drafting.reachesDestination,
         reasonCode: station.picture.value?.state.value?.reason?.code,
       }),
-    dispose,
+    dispose() {
+      for (const end of subscriptions) end();
+    },
   };
 }
 
@@ -85,6 +107,5 @@ function shortcuts(drafting: Drafting, tool: CorridorTool, scene: Scene): Shortc
       run: (key) => drafting.changeWidth(key === "]" ? 1 : -1),
     },
     { keys: ["Z", "Ctrl+Z"], does: "Undo", run: () => drafting.editor.undo() },
-    { keys: ["X"], does: "Cancel the corridor", run: () => drafting.editor.cancel() },
   ];
 }

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { Helm } from "../modes/helm";
 import { TopDown } from "../scene/projection";
 import { Bench } from "../testing/bench";
 import { CAR, pose } from "../testing/samples";
@@ -9,7 +10,8 @@ const projection = new TopDown(1000, 600, { x: 0, y: 0 }, 10);
 
 function setUp() {
   const bench = new Bench().greet("us");
-  const tool = new CorridorTool(new Drafting(bench.station, CAR), () => true);
+  const helm = new Helm(bench.station, ["corridor"]);
+  const tool = new CorridorTool(new Drafting(bench.station, helm, CAR), () => true);
   const at = ([x, y]: number[], shift = false) => ({
     screen: projection.toScreen({ x, y }),
     projection,

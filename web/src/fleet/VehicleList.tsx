@@ -3,6 +3,7 @@ import type { Hint } from "../modes/drivingMode";
 import type { VehicleSummary } from "../protocol";
 import type { Station } from "../station/station";
 import { PHASES } from "../status/phases";
+import { Options } from "./Options";
 import "./vehicleList.css";
 
 function condition({ online, phase }: VehicleSummary): Hint {
@@ -40,6 +41,7 @@ export function VehicleList({ station }: { station: Station }) {
           </li>
         ))}
       </ul>
+      <Options station={station} />
     </section>
   );
 }

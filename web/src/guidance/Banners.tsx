@@ -63,7 +63,7 @@ export function Banners({ desk }: { desk: Desk }) {
             class="button primary"
             shortcut="Enter"
             disabled={!station.mayCommand.value}
-            onPress={() => desk.engage()}
+            onPress={() => desk.helm.engage()}
           >
             Engage again
           </Button>

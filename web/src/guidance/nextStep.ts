@@ -2,7 +2,7 @@ import type { DrivingMode, Hint } from "../modes/drivingMode";
 import type { Station } from "../station/station";
 
 /** What to do next. The most pressing situation speaks; the mode speaks when nothing else does. */
-export function nextStep(station: Station, mode: DrivingMode | null): Hint {
+export function nextStep(station: Station, mode: Pick<DrivingMode, "hint"> | null): Hint {
   const link = station.connection.status.value;
   const picture = station.picture.value;
   const outcome = picture?.mission.value?.outcome;

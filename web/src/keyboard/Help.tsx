@@ -5,15 +5,6 @@ import "./help.css";
 
 type Row = Pick<Shortcut, "keys" | "does">;
 
-const POINTER: Row[] = [
-  { keys: ["Drag"], does: "Place a pose and its heading" },
-  { keys: ["Click"], does: "Place a pose; behind, in reverse" },
-  { keys: ["Shift+Drag"], does: "Reverse segment" },
-  { keys: ["Drag a dot"], does: "Reshape the corridor" },
-  { keys: ["Right drag", "Ctrl+Drag"], does: "Pan" },
-  { keys: ["Wheel"], does: "Zoom" },
-];
-
 const SHORT_NAMES: Record<string, string> = { Escape: "Esc", PageUp: "PgUp", PageDown: "PgDn" };
 
 function caps(keys: string[]): string[] {
@@ -30,7 +21,7 @@ export function Help({ groups, onClose }: { groups: Record<string, Row[]>; onClo
         <Button icon={X} label="Close help" onPress={onClose} />
       </header>
       <div class="help-groups">
-        {Object.entries({ Mouse: POINTER, ...groups }).map(([title, rows]) => (
+        {Object.entries(groups).map(([title, rows]) => (
           <div key={title}>
             <h3 class="caption">{title}</h3>
             <dl>

@@ -7,7 +7,8 @@ export interface Shortcut {
   repeats?: boolean;
   /** While false, the key goes to the next shortcut that has it. */
   when?(): boolean;
-  run(key: string): unknown;
+  /** Without it, this is only a line of the help. */
+  run?(key: string): unknown;
 }
 
 /** Screen directions: right and down. */
@@ -31,8 +32,17 @@ function keyName(event: KeyboardEvent): string {
   ].join("");
 }
 
+/** Shift is hold-to-drive, so a key that means nothing with it keeps its plain meaning. */
+function namesOf(event: KeyboardEvent): string[] {
+  const name = keyName(event);
+  if (!event.shiftKey) return [name];
+  const digit = name.length === 1 ? event.code.match(/^Digit(\d)$/)?.[1] : undefined;
+  return [name, digit ?? name.replace("Shift+", "")];
+}
+
 /** Keys that the focused control needs for itself. */
 function belongsToControl({ key, target }: KeyboardEvent): boolean {
+  if (target instanceof HTMLSelectElement) return /^(Arrow|Enter)/.test(key);
   if (target instanceof HTMLInputElement) return /^(Arrow|Page|Home|End)/.test(key);
   return key === "Enter" && target instanceof HTMLButtonElement;
 }
@@ -48,13 +58,15 @@ export function listenForKeys(shortcuts: () => Shortcut[], stop: () => void): ()
       return;
     }
     if (belongsToControl(event)) return;
-    const key = keyName(event);
-    const shortcut = shortcuts().find(({ keys, when }) => keys.includes(key) && (when?.() ?? true));
+    const live = shortcuts().filter(({ run, when }) => run && (when?.() ?? true));
+    const bound = (name: string) => live.find(({ keys }) => keys.includes(name));
+    const key = namesOf(event).find(bound);
+    const shortcut = key && bound(key);
     if (!shortcut) return;
     event.preventDefault();
     // The Enter that follows an arrow must not press whichever button had the focus.
     if (key in ARROWS && event.target instanceof HTMLButtonElement) event.target.blur();
-    if (!event.repeat || shortcut.repeats) shortcut.run(key);
+    if (!event.repeat || shortcut.repeats) shortcut.run?.(key);
   };
   window.addEventListener("keydown", onKeyDown, options);
   // Browsers press a focused button when Space comes up.

@@ -1,28 +1,20 @@
 import type { Desk } from "../app/desk";
 import { Button } from "../controls/Button";
-import { MODES, type Mode } from "../protocol";
+import { MODES } from "../protocol";
+import { MODE_TITLES } from "./drivingMode";
 
-const TITLES: Record<Mode, string> = {
-  direct: "Direct",
-  corridor: "Corridor",
-  suggest: "Suggest",
-  virtual: "Virtual",
-  goal: "Goal",
-};
-
-export function ModeTabs({ desk }: { desk: Desk }) {
-  const offered = desk.station.picture.value?.hello.modes ?? [];
+export function ModeTabs({ desk: { helm, station } }: { desk: Desk }) {
   return (
     <nav aria-label="Mode">
-      {MODES.filter((mode) => offered.includes(mode)).map((mode) => (
+      {helm.usable.value.map((mode) => (
         <Button
           key={mode}
           shortcut={`${MODES.indexOf(mode) + 1}`}
-          pressed={mode === desk.modeName.value}
-          disabled={!desk.usableModes.value.includes(mode)}
-          onPress={() => desk.chooseMode(mode)}
+          pressed={mode === helm.selected.value}
+          disabled={mode !== helm.selected.value && !station.mayCommand.value}
+          onPress={() => helm.choose(mode)}
         >
-          {TITLES[mode]}
+          {MODE_TITLES[mode]}
         </Button>
       ))}
     </nav>

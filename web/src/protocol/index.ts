@@ -7,11 +7,17 @@ export type ToOperator = OperatorFrames["received"];
 export type Mode = Engage["mode"];
 export type Intent = Extract<FromOperator, { id: string }>;
 
-type WithoutEnvelope<T> = T extends Intent
+type WithoutEnvelope<T> = T extends unknown
   ? Omit<T, "id" | "vehicle" | "epoch" | "view_stamp">
   : never;
 /** What an intent asks for, before it is addressed and stamped. */
 export type Request = WithoutEnvelope<Intent>;
+
+/** A command that gets no answer, as the next one replaces it. */
+type StreamCommand = Exclude<Extract<FromOperator, { view_stamp: number }>, Intent>;
+export type StreamRequest = WithoutEnvelope<StreamCommand>;
+
+export type MessageOf<T extends ToOperator["type"]> = Extract<ToOperator, { type: T }>;
 
 /** A DataView, because msgpack's byte arrays are not aligned for a Float32Array. */
 export function unpackFloats(bytes: Uint8Array): number[] {

@@ -1,7 +1,8 @@
-import { computed, signal } from "@preact/signals";
+import { computed, type ReadonlySignal, type Signal, signal } from "@preact/signals";
 import {
   type Corridor,
   type Lanes,
+  type MessageOf,
   type Mission,
   type Plan,
   type Pose,
@@ -34,12 +35,19 @@ export class Picture {
   readonly freshness = new Freshness();
   /** What the scene last put on the screen. Commands vouch for this, not for what has arrived. */
   shown: { stamp: number; pose: Pose } | null = null;
+  readonly #newest = new Map<string, Signal<ToOperator | null>>();
 
   constructor(readonly hello: VehicleHello) {
     this.profile = hello.profile;
   }
 
+  /** The newest message of a stream. */
+  latest<T extends ToOperator["type"]>(type: T): ReadonlySignal<MessageOf<T> | null> {
+    return this.#slot(type) as Signal<MessageOf<T> | null>;
+  }
+
   take(message: ToOperator): void {
+    this.#slot(message.type).value = message;
     switch (message.type) {
       case "state":
         this.#takeState(message);
@@ -63,6 +71,12 @@ export class Picture {
         this.tiles.put(message);
         break;
     }
+  }
+
+  #slot(type: string): Signal<ToOperator | null> {
+    const slot = this.#newest.get(type) ?? signal(null);
+    this.#newest.set(type, slot);
+    return slot;
   }
 
   #takeState(state: VehicleState): void {

@@ -5,8 +5,10 @@ import { Outbox, OVERTAKEN } from "../link/outbox";
 import type {
   Lease,
   LinkShape,
+  MessageOf,
   Reason,
   Request,
+  StreamRequest,
   ToOperator,
   VehicleHello,
   VehicleSummary,
@@ -14,7 +16,9 @@ import type {
 import { STALE_AFTER_S } from "./freshness";
 import { Notices } from "./notices";
 import { nowS, Picture } from "./picture";
+import { ViewStamps } from "./viewStamps";
 
+export const STANDING_MPS = 0.05;
 const PRESENCE_MS = 100;
 /** How long an answer may take, on top of the link's round trips. */
 const ANSWER_MS = 5000;
@@ -31,8 +35,18 @@ export class Station {
   readonly notices = new Notices();
   readonly fleet = signal<VehicleSummary[]>([]);
   readonly shaping = signal(false);
+  /** The recorded links that the tower can replay. */
+  readonly traces = signal<string[]>([]);
   readonly watching = signal("");
   readonly picture = signal<Picture | null>(null);
+  /** Changes when another vehicle is watched, or the same one starts again. */
+  readonly boot = computed(() => {
+    const hello = this.picture.value?.hello;
+    return hello && `${hello.vehicle}/${hello.boot}`;
+  });
+  readonly viewStamps = new ViewStamps();
+  /** The window lost the focus in the middle of driving, so nobody is vouched for. */
+  readonly away = signal(false);
   readonly lease = signal<Lease | null>(null);
   /** Whole seconds by which the picture is overdue; 0 while it is current. */
   readonly staleS = signal(0);
@@ -51,17 +65,26 @@ export class Station {
       this.inControl.value || !this.lease.value?.holder || Boolean(this.summary.value?.holder_away),
   );
   readonly #outbox = new Outbox((intent) => this.connection.send(intent));
-  readonly #identity: Identity;
+  readonly identity: Identity;
   /** The tower has said on this socket who has control. */
   #leaseIsCurrent = false;
 
   constructor(private readonly surroundings: Surroundings) {
-    this.#identity = surroundings.identity;
-    this.watching.value = this.#identity.get("watching");
-    this.connection = new Connection(surroundings.openSocket, this.#identity, (message) =>
+    this.identity = surroundings.identity;
+    this.watching.value = this.identity.get("watching");
+    this.connection = new Connection(surroundings.openSocket, this.identity, (message) =>
       batch(() => this.#receive(message)),
     );
     setInterval(() => this.#tick(), PRESENCE_MS);
+  }
+
+  /** The newest message of one of the watched vehicle's streams. Reads signals. */
+  latest<T extends ToOperator["type"]>(type: T): MessageOf<T> | null {
+    return this.picture.value?.latest(type).value ?? null;
+  }
+
+  get standing(): boolean {
+    return Math.abs(this.picture.peek()?.state.peek()?.speed_mps ?? 0) < STANDING_MPS;
   }
 
   watch(vehicle: string): void {
@@ -73,7 +96,7 @@ export class Station {
       this.watching.value = vehicle;
       this.picture.value = this.lease.value = null;
     });
-    this.#identity.set("watching", vehicle);
+    this.identity.set("watching", vehicle);
     this.connection.send({ type: "watch", vehicle });
   }
 
@@ -82,7 +105,7 @@ export class Station {
   }
 
   release(): void {
-    this.#identity.set("controlling", "");
+    this.identity.set("controlling", "");
     this.connection.send({ type: "release", vehicle: this.watching.value });
   }
 
@@ -94,7 +117,7 @@ export class Station {
   async command(request: Request): Promise<Reason | null> {
     const view = {
       vehicle: this.watching.value,
-      view_stamp: this.picture.value?.shown?.stamp ?? 0,
+      view_stamp: this.viewStamps.oldest(this.picture.value?.shown?.stamp ?? 0),
     };
     const summary = this.summary.value;
     const rttMs = Math.max(summary?.rtt_ms ?? 0, summary?.shape?.rtt_ms ?? 0);
@@ -103,6 +126,23 @@ export class Station {
     const refusal = await answer;
     if (refusal && refusal !== OVERTAKEN) this.notices.post(refusal.text);
     return refusal;
+  }
+
+  /**
+   * False if it was not sent: without control, with the operator away, or when it would only queue.
+   * An urgent one, which must be one that stops the vehicle, needs nothing but control.
+   */
+  stream(request: StreamRequest, { urgent = false } = {}): boolean {
+    const lease = this.lease.peek();
+    const shown = this.picture.peek()?.shown;
+    if (!lease?.yours || !shown || !this.#leaseIsCurrent) return false;
+    if (this.connection.status.peek() !== "online") return false;
+    const attended = this.surroundings.pageVisible() && !this.away.peek();
+    if (!urgent && (!attended || this.connection.backedUp)) return false;
+    const { vehicle, epoch } = lease;
+    const view_stamp = this.viewStamps.oldest(shown.stamp);
+    this.connection.send({ ...request, vehicle, epoch, view_stamp });
+    return true;
   }
 
   async emergencyStop(): Promise<void> {
@@ -116,6 +156,7 @@ export class Station {
     switch (message.type) {
       case "welcome":
         this.shaping.value = message.shaping;
+        this.traces.value = message.traces;
         this.#leaseIsCurrent = false;
         if (this.watching.value)
           this.connection.send({ type: "watch", vehicle: this.watching.value });
@@ -161,9 +202,9 @@ export class Station {
   }
 
   #takeLease(lease: Lease): void {
-    const held = this.#identity.get("controlling") === lease.vehicle;
+    const held = this.identity.get("controlling") === lease.vehicle;
     this.lease.value = lease;
-    this.#identity.set("controlling", lease.yours ? lease.vehicle : "");
+    this.identity.set("controlling", lease.yours ? lease.vehicle : "");
     if (lease.yours) {
       this.#outbox.flush(lease);
     } else if (held && lease.holder) {
@@ -178,15 +219,6 @@ export class Station {
   #tick(): void {
     const overdueS = this.picture.value?.freshness.overdueS(nowS()) ?? 0;
     this.staleS.value = overdueS < STALE_AFTER_S ? 0 : Math.floor(overdueS);
-    this.#vouch();
-  }
-
-  #vouch(): void {
-    const lease = this.lease.value;
-    const shown = this.picture.value?.shown;
-    if (!lease?.yours || !shown || !this.#leaseIsCurrent) return;
-    if (!this.surroundings.pageVisible() || this.connection.backedUp) return;
-    const { vehicle, epoch } = lease;
-    this.connection.send({ type: "presence", vehicle, epoch, view_stamp: shown.stamp });
+    this.stream({ type: "presence" });
   }
 }

@@ -3,13 +3,12 @@ import type { ComponentChildren } from "preact";
 import { Button } from "../controls/Button";
 import { Stepper } from "../controls/Stepper";
 import type { Hint } from "../modes/drivingMode";
-import type { Station } from "../station/station";
+import { STANDING_MPS, type Station } from "../station/station";
 import { PHASES } from "./phases";
 import { KMH_PER_MPS, type SpeedLimit } from "./speedLimit";
 import "./statusStrip.css";
 
 const SLOW_LOOP_S = 1;
-const STANDING_MPS = 0.05;
 
 interface Props {
   station: Station;

@@ -70,7 +70,7 @@ export class Bench {
   /** Everything that a tower says to a new socket. */
   greet(holder: "us" | "other" | null = null) {
     this.socket.onopen?.();
-    this.tell({ type: "welcome", protocol: 1, shaping: false });
+    this.tell({ type: "welcome", protocol: 1, shaping: false, traces: [] });
     const summary = { vehicle: "car-1", online: true, holder, holder_away: false };
     const unknown = { phase: null, mission: null, rtt_ms: null, uplink_kbit_s: 0, shape: null };
     this.tell({ type: "fleet", vehicles: [{ ...summary, ...unknown }] });
