@@ -9,6 +9,7 @@ import { listenForKeys } from "../keyboard/shortcuts";
 import { ModeTabs } from "../modes/ModeTabs";
 import { PlotsDrawer } from "../plots/PlotsDrawer";
 import { SceneView } from "../scene/SceneView";
+import { viewShortcuts } from "../scene/viewShortcuts";
 import { LinkShaper } from "../simulator/LinkShaper";
 import { Scenarios } from "../simulator/Scenarios";
 import { StatusStrip } from "../status/StatusStrip";
@@ -22,7 +23,7 @@ export function App({ desk }: { desk: Desk }) {
   useEffect(
     () =>
       listenForKeys(
-        () => activeShortcuts(desk),
+        () => [...activeShortcuts(desk), ...viewShortcuts(desk.scene)],
         () => station.emergencyStop(),
       ),
     [desk],
@@ -63,7 +64,12 @@ export function App({ desk }: { desk: Desk }) {
           <Banners desk={desk} />
         </div>
         <div class="stage-bottom">{desk.mode.value?.toolbar()}</div>
-        {open.help && <Help groups={deskShortcuts(desk)} onClose={() => desk.toggle("help")} />}
+        {open.help && (
+          <Help
+            groups={{ ...deskShortcuts(desk), "Map and cameras": viewShortcuts(desk.scene) }}
+            onClose={() => desk.toggle("help")}
+          />
+        )}
       </main>
       {open.plots && <PlotsDrawer station={station} />}
       <StatusStrip station={station} speedLimit={desk.speedLimit} />

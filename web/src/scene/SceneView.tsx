@@ -1,4 +1,4 @@
-import { Layers, LocateFixed, Minus, Plus } from "lucide-preact";
+import { Layers, LocateFixed, Minus, Plus, Rotate3d } from "lucide-preact";
 import { useEffect, useRef } from "preact/hooks";
 import { Button } from "../controls/Button";
 import { Legend } from "./Legend";
@@ -61,7 +61,15 @@ export function SceneView({ scene, stale, legendOpen, onToggleLegend }: Props) {
           label="Follow the vehicle"
           shortcut="F"
           pressed={view.following.value}
+          disabled={view.chasing.value}
           onPress={() => view.toggleFollowing()}
+        />
+        <Button
+          icon={Rotate3d}
+          label="Chase view"
+          shortcut="T"
+          pressed={view.chasing.value}
+          onPress={() => view.setChasing(!view.chasing.value)}
         />
         <Button
           icon={Layers}

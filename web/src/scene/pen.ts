@@ -1,6 +1,9 @@
 import { bearing, clamp, mixPoints, type Point } from "../geometry/plane";
+import { clipLine, clipShape } from "./clip";
 import { palette, SCENE_FONT } from "./palette";
+import { Perspective } from "./perspective";
 import type { Projection } from "./projection";
+import { drawRelief, type Mosaic } from "./relief";
 
 /** Widths and dashes are screen pixels, so lines stay crisp at any zoom or depth. */
 export interface Style {
@@ -14,7 +17,6 @@ export interface Style {
 const SIGNPOST_INSET_PX = { x: 140, y: 84 };
 /** Clockwise from the right, as screen angles run. */
 const COMPASS = "→↘↓↙←↖↑↗";
-const WARP_PATCHES = 4;
 const OFFSCREEN_MARGIN_PX = 20;
 
 /** Draws things on the ground through a projection. Layers use nothing else. */
@@ -27,11 +29,13 @@ export class Pen {
   ) {}
 
   line(points: readonly Point[], style: Style): void {
-    if (this.#trace(points)) this.#paint(style);
+    for (const stretch of clipLine(points, this.projection.bounds ?? [])) {
+      if (this.#trace(stretch)) this.#paint(style);
+    }
   }
 
   shape(points: readonly Point[], style: Style): void {
-    if (!this.#trace(points)) return;
+    if (!this.#trace(clipShape(points, this.projection.bounds ?? []))) return;
     this.context.closePath();
     this.#paint(style);
   }
@@ -52,10 +56,10 @@ export class Pen {
     }
   }
 
-  /** A tag at the screen's edge that points to something beyond it. */
+  /** A tag at the map's edge that points to something beyond it. */
   signpost(point: Point, text: string, colour: string): void {
     const at = this.projection.toScreen(point);
-    if (!at || this.#touchesScreen([at])) return;
+    if (!at || !this.projection.northUp || this.#touchesScreen([at])) return;
     const { width, height } = this.projection;
     const centre = { x: width / 2, y: height / 2 };
     const share = Math.min(
@@ -89,49 +93,29 @@ export class Pen {
   /** Whether any of a square on the ground may be on the screen. */
   sees(corner: Point, sizeM: number): boolean {
     const corners = [0, sizeM].flatMap((east) =>
-      [0, sizeM].map((north) =>
-        this.projection.toScreen({ x: corner.x + east, y: corner.y + north }),
-      ),
+      [0, sizeM].map((north) => ({ x: corner.x + east, y: corner.y + north })),
     );
-    return this.#touchesScreen(corners);
+    return (
+      this.projection.bounds?.every((bound) => corners.some((at) => bound(at) >= 0)) ??
+      this.#touchesScreen(corners.map((at) => this.projection.toScreen(at)))
+    );
   }
 
-  /** Lays a square image, north at its top, on the ground with its south-west at `corner`. */
-  image(source: HTMLCanvasElement, corner: Point, sizeM: number): void {
+  /** Paves the ground. A flat map copies `images` instead, which is the same and far cheaper. */
+  pave(mosaic: Mosaic, images: { canvas: HTMLCanvasElement; corner: Point }[]): void {
     const { context, projection } = this;
-    const at = (right: number, down: number) =>
-      projection.toScreen({ x: corner.x + right * sizeM, y: corner.y + (1 - down) * sizeM });
-    context.imageSmoothingEnabled = false;
-    if (projection.northUp) {
-      const [from, to] = [at(0, 0), at(1, 1)];
-      if (!from || !to) return;
-      // Rounded edges leave no seams between neighbours.
-      const [x, y] = [Math.round(from.x), Math.round(from.y)];
-      context.drawImage(source, x, y, Math.round(to.x) - x, Math.round(to.y) - y);
+    if (projection instanceof Perspective) {
+      drawRelief(context, projection, mosaic);
       return;
     }
-    // A canvas cannot draw in perspective, but a small patch is nearly affine.
-    const step = 1 / WARP_PATCHES;
-    const side = source.width * step;
-    for (let down = 0; down < 1; down += step) {
-      for (let right = 0; right < 1; right += step) {
-        const [o, a, b] = [at(right, down), at(right + step, down), at(right, down + step)];
-        if (!o || !a || !b) continue;
-        context.save();
-        context.transform(a.x - o.x, a.y - o.y, b.x - o.x, b.y - o.y, o.x, o.y);
-        context.drawImage(
-          source,
-          right * source.width,
-          down * source.width,
-          side,
-          side,
-          0,
-          0,
-          1,
-          1,
-        );
-        context.restore();
-      }
+    context.imageSmoothingEnabled = false;
+    for (const { canvas, corner } of images) {
+      const from = projection.toScreen({ x: corner.x, y: corner.y + mosaic.tileM });
+      const to = projection.toScreen({ x: corner.x + mosaic.tileM, y: corner.y });
+      if (!from || !to) continue;
+      // Rounded edges leave no seams between neighbours.
+      const [x, y] = [Math.round(from.x), Math.round(from.y)];
+      context.drawImage(canvas, x, y, Math.round(to.x) - x, Math.round(to.y) - y);
     }
   }
 

@@ -1,5 +1,8 @@
 import type { Point } from "../geometry/plane";
 
+/** Linear in the point, and negative outside. */
+export type HalfPlane = (ground: Point) => number;
+
 /** How the ground maps to the screen. Screen points are CSS pixels from the canvas's top left. */
 export interface Projection {
   readonly width: number;
@@ -10,6 +13,8 @@ export interface Projection {
   toGround(screen: Point): Point | null;
   /** Set when the view is a plain north-up map, which lets images be copied without warping. */
   readonly northUp?: boolean;
+  /** In perspective, the ground in view. Shapes are cut to it before they are projected. */
+  readonly bounds?: HalfPlane[];
 }
 
 /**

@@ -1,18 +1,20 @@
 import { signal } from "@preact/signals";
 import type { Point } from "../geometry/plane";
+import type { Pose } from "../protocol";
 import { nowS, type Picture } from "../station/picture";
 import { glide } from "./glide";
 import type { Layer, Tool } from "./layer";
-import { MapView } from "./mapView";
 import { palette } from "./palette";
 import { Pen } from "./pen";
+import { TopDown } from "./projection";
+import { View } from "./view";
 
 /** The longest step that easing takes, so that a tab that was hidden does not lurch. */
 const MAX_STEP_S = 0.25;
 
 /** What is drawn and from where. It runs at the display's rate, outside Preact. */
 export class Scene {
-  readonly view = new MapView();
+  readonly view = new View();
   readonly layers = signal<Layer[]>([]);
   /** Legend titles of the layers that are switched off. */
   readonly hidden = signal<string[]>([]);
@@ -21,8 +23,24 @@ export class Scene {
   tool: Tool | null = null;
   /** Where the pointer is over the canvas. */
   pointer: { screen: Point; shift: boolean } | null = null;
+  #target: (() => Pose | null) | null = null;
 
   constructor(private readonly currentPicture: () => Picture | null) {}
+
+  /**
+   * Switches to the chase view, and has both it and the map follow a pose; the vehicle's while
+   * that is null. The returned function gives the view back.
+   */
+  chase(target: () => Pose | null): () => void {
+    const before = this.view.chasing.peek();
+    this.#target = target;
+    this.view.setChasing(true);
+    return () => {
+      if (this.#target !== target) return;
+      this.#target = null;
+      this.view.setChasing(before);
+    };
+  }
 
   /** Draws on the canvas until the returned function is called. */
   run(canvas: HTMLCanvasElement): () => void {
@@ -64,8 +82,10 @@ export class Scene {
     const now = nowS();
     const overdueS = freshness.overdueS(now);
     const pose = glide(picture.shown?.pose, state, overdueS, stepS, profile.wheelbase_m);
-    this.view.advance(width, height, pose, profile, this.tool?.busy ? 0 : stepS);
-    const { projection } = this.view;
+    const followed = this.#target?.() ?? pose;
+    const viewStepS = this.tool?.busy ? 0 : stepS;
+    const projection = this.view.advance(width, height, followed, profile, viewStepS);
+    this.view.projection = projection;
     this.tool?.point(this.pointer && { ...this.pointer, projection });
 
     const frame = { pen: new Pen(context, projection), picture, state, pose, nowS: now, stepS };
@@ -75,7 +95,7 @@ export class Scene {
     frame.pen.finish();
     picture.shown = { stamp: state.stamp, pose };
 
-    const { origin, pixelsPerMetre } = projection;
+    const { origin = null, pixelsPerMetre = 0 } = projection instanceof TopDown ? projection : {};
     this.pixelsPerMetre.value = Number(pixelsPerMetre.toPrecision(2));
     canvas.style.cursor = this.tool?.cursor ?? "default";
     // A canvas has no elements to find, so automation aims by these.

@@ -1,10 +1,14 @@
 import { expect, test, vi } from "vitest";
 import { distance, type Point, radians, shifted } from "../geometry/plane";
+import { TILE_CELLS } from "../protocol";
 import { CAR, pose } from "../testing/samples";
+import { ChaseView } from "./chaseView";
 import { glide } from "./glide";
 import { MapView } from "./mapView";
 import { Pen } from "./pen";
-import { type Projection, TopDown } from "./projection";
+import { Perspective } from "./perspective";
+import { TopDown } from "./projection";
+import { paintRelief } from "./relief";
 
 test("a centimetre survives at UTM coordinates", () => {
   const centre = { x: 691_000.25, y: 5_334_000.75 };
@@ -44,19 +48,54 @@ test("gliding crosses ±π the short way, stands when stale, and jumps over a ga
   expect(glide(pose(0), moving, 0, 0.016, 2.8)).toEqual(pose(20));
 });
 
-test("in perspective, the pen leaves out what is behind the camera", () => {
-  const camera: Projection = {
-    width: 800,
-    height: 600,
-    toScreen: ({ x, y }: Point) => (x > 0.5 ? { x: 400 - (300 * y) / x, y: 300 + 450 / x } : null),
-    toGround: () => null,
-  };
-  const calls = ["beginPath", "moveTo", "lineTo", "save", "transform", "drawImage", "restore"];
+const LEVEL = { x: 0, y: 0, yaw: 0, upM: 1.5, pitch: 0, roll: 0 };
+const LENS = { fx: 300, fy: 300, cx: 400, cy: 300 };
+
+test("a pinhole projects by similar triangles, and undoes it at any attitude", () => {
+  expect(new Perspective(800, 600, LEVEL, LENS).toScreen({ x: 5, y: 2 })).toEqual({
+    x: 280,
+    y: 390,
+  });
+  // Rolled clockwise by a quarter turn, the ground lies to the right.
+  const rolled = new Perspective(800, 600, { ...LEVEL, roll: Math.PI / 2 }, LENS);
+  expect(distance(rolled.toScreen(pose(5)) as Point, { x: 490, y: 300 })).toBeLessThan(1e-9);
+  const eye = { x: 691_000, y: 5_334_000, yaw: 2, upM: 2, pitch: 0.3, roll: -0.2 };
+  const view = new Perspective(800, 600, eye, LENS);
+  const point = shifted(eye, 12, -3);
+  expect(distance(view.toGround(view.toScreen(point) as Point) as Point, point)).toBeLessThan(1e-6);
+  expect(view.toGround({ x: 400, y: 0 })).toBeNull();
+});
+
+test("in perspective, what starts behind the camera is drawn from the screen's edge", () => {
+  const calls = ["beginPath", "moveTo", "lineTo", "closePath"];
   const context = Object.fromEntries(calls.map((name) => [name, vi.fn()]));
-  const pen = new Pen(context as unknown as CanvasRenderingContext2D, camera);
-  pen.line([pose(-5), pose(5), pose(10)], {});
-  expect(context.moveTo.mock.calls).toEqual([[400, 390]]);
+  const view = new Perspective(800, 600, LEVEL, LENS);
+  const pen = new Pen(context as unknown as CanvasRenderingContext2D, view);
+  pen.line([pose(-5), pose(10)], {});
+  expect(context.moveTo.mock.calls).toEqual([[400, expect.closeTo(630)]]);
   expect(context.lineTo.mock.calls).toEqual([[400, 345]]);
-  pen.image({ width: 64 } as HTMLCanvasElement, { x: -2, y: -4 }, 8);
-  expect(context.drawImage).toHaveBeenCalledTimes(8);
+  context.lineTo.mockClear();
+  pen.shape([pose(-5, 1), pose(10, 1), pose(10, -1), pose(-5, -1)], {});
+  expect(context.lineTo.mock.calls).toEqual([
+    [370, 345],
+    [430, 345],
+    [expect.closeTo(620), expect.closeTo(630)],
+    [expect.closeTo(180), expect.closeTo(630)],
+  ]);
+});
+
+test("the chase view shows a cell of the grid where it projects it", () => {
+  const vehicle = pose(691_000, -5_334_000, 2.5);
+  const view = new ChaseView().advance(800, 600, vehicle, CAR, 0);
+  const [tileM, spot] = [TILE_CELLS / 2, shifted(vehicle, 9, 3)];
+  const [east, north] = [Math.floor(2 * spot.x), Math.floor(2 * spot.y)];
+  const [column, row] = [Math.floor(spot.x / tileM), Math.floor(spot.y / tileM)];
+  const pixels = new Uint32Array(TILE_CELLS ** 2);
+  pixels[((row + 1) * TILE_CELLS - 1 - north) * TILE_CELLS + east - column * TILE_CELLS] = 7;
+  const image = { width: 800, height: 600, data: new Uint8ClampedArray(4 * 800 * 600) };
+  const pixelsAt = (x: number, y: number) => (x === column && y === row ? pixels : undefined);
+  paintRelief(image as ImageData, view, { tileM, pixelsAt, wall: { word: 1, heightM: 1 } });
+  const at = view.toScreen({ x: (east + 0.5) / 2, y: (north + 0.5) / 2 }) as Point;
+  expect(image.data[4 * (Math.floor(at.y) * 800 + Math.floor(at.x))]).toBe(7);
+  expect(image.data.filter(Boolean).length).toBeLessThan(200);
 });

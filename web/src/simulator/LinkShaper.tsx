@@ -6,7 +6,14 @@ import type { LinkShape } from "../protocol";
 import type { Station } from "../station/station";
 import "./simulator.css";
 
-const UNSHAPED: LinkShape = { rtt_ms: 0, jitter_ms: 0, cut: false };
+const UNSHAPED: LinkShape = {
+  rtt_ms: 0,
+  jitter_ms: 0,
+  uplink_kbit_s: null,
+  downlink_kbit_s: null,
+  trace: null,
+  cut: false,
+};
 const SLIDERS = [
   { field: "rtt_ms", label: "Delay", max: 2000, step: 50 },
   { field: "jitter_ms", label: "Jitter", max: 500, step: 10 },

@@ -1,4 +1,5 @@
 import { RotateCcw } from "lucide-preact";
+import { useEffect, useRef } from "preact/hooks";
 import { Button } from "../controls/Button";
 import type { Station } from "../station/station";
 import "./simulator.css";
@@ -6,11 +7,15 @@ import "./simulator.css";
 /** Buttons and not a select, whose open menu would swallow the Space that stops the vehicle. */
 export function Scenarios({ station }: { station: Station }) {
   const hello = station.picture.value?.hello;
+  const list = useRef<HTMLUListElement>(null);
+  useEffect(() => {
+    list.current?.querySelector("[aria-pressed=true]")?.scrollIntoView({ block: "nearest" });
+  }, [hello?.scenario]);
   if (!hello?.scenarios.length) return null;
   return (
     <section class="simulator-panel" aria-label="Scenario">
-      <h2 class="caption">Scenario</h2>
-      <ul class="scenario-list">
+      <h2 class="caption">Scenarios · {hello.scenarios.length}</h2>
+      <ul ref={list} class="scenario-list">
         {hello.scenarios.map(({ id, title }) => (
           <li key={id}>
             <Button

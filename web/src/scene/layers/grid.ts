@@ -1,16 +1,20 @@
+import type { Point } from "../../geometry/plane";
 import { type Lanes, TILE_CELLS } from "../../protocol";
 import type { Picture } from "../../station/picture";
 import type { Tile } from "../../station/tileStore";
 import type { Layer } from "../layer";
 import { palette } from "../palette";
-import { roadMask, tilePixels } from "./gridImage";
+import { roadMask, tilePixels, WORDS } from "./gridImage";
 import { laneShapes } from "./lanes";
 
 /** A burst of tiles is spread over a few frames instead of stalling one. */
 const REPAINTS_PER_FRAME = 12;
+const WALL_WHEELBASES = 0.35;
 
 interface Painted {
   canvas: HTMLCanvasElement;
+  pixels: Uint32Array;
+  corner: Point;
   revision: number;
   lanes: Lanes | null;
   road: Uint8Array | null;
@@ -28,9 +32,18 @@ function repaint(tile: Tile, { tiles, lanes }: Picture, atS: number): void {
   if (before?.lanes !== lanes)
     road = lanes?.lanes.length ? roadMask(tile, laneShapes(lanes)) : null;
   const image = new ImageData(TILE_CELLS, TILE_CELLS);
-  new Uint32Array(image.data.buffer).set(tilePixels(tile, tiles, road));
+  const pixels = new Uint32Array(image.data.buffer);
+  pixels.set(tilePixels(tile, tiles, road));
   canvas.getContext("2d")?.putImageData(image, 0, 0);
-  painted.set(tile, { canvas, revision: tile.revision, lanes, road, atS });
+  painted.set(tile, {
+    canvas,
+    pixels,
+    corner: tile.corner,
+    revision: tile.revision,
+    lanes,
+    road,
+    atS,
+  });
 }
 
 export const gridLayer: Layer = {
@@ -52,9 +65,17 @@ export const gridLayer: Layer = {
       })
       .sort((a, b) => (painted.get(a)?.atS ?? 0) - (painted.get(b)?.atS ?? 0));
     for (const tile of outdated.slice(0, REPAINTS_PER_FRAME)) repaint(tile, picture, nowS);
-    for (const tile of inSight) {
-      const image = painted.get(tile);
-      if (image) pen.image(image.canvas, tile.corner, tile.sizeM);
-    }
+    if (!inSight[0]) return;
+    pen.pave(
+      {
+        tileM: inSight[0].sizeM,
+        pixelsAt(column, row) {
+          const tile = picture.tiles.at(column, row);
+          return tile && painted.get(tile)?.pixels;
+        },
+        wall: { word: WORDS.obstacle, heightM: WALL_WHEELBASES * picture.profile.wheelbase_m },
+      },
+      inSight.flatMap((tile) => painted.get(tile) ?? []),
+    );
   },
 };

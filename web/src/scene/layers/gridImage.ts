@@ -13,7 +13,7 @@ function word(colour: string, alpha = 255): number {
   return (alpha << 24) | ((rgb & 0xff) << 16) | (rgb & 0xff00) | (rgb >> 16);
 }
 
-const WORDS = {
+export const WORDS = {
   free: word(palette.free),
   occupied: word(palette.occupied),
   hatch: word(palette.hatch),
