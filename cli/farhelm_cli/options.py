@@ -3,6 +3,7 @@
 import logging
 import math
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -10,6 +11,8 @@ import typer
 from farhelm_cli.errors import fail
 from farhelm_protocol import LinkShape
 from farhelm_protocol.messages.session import MAX_JITTER_MS, MAX_RTT_MS
+from farhelm_protocol.trace_files import TraceError, read_trace
+from farhelm_protocol.traces import LinkTrace
 
 if TYPE_CHECKING:
     from farhelm_agent.settings import AgentSettings
@@ -20,6 +23,10 @@ ScenarioArgument = Annotated[
 ]
 RttMs = Annotated[float, typer.Option(help="The link's round trip, in milliseconds.")]
 JitterMs = Annotated[float, typer.Option(help="How much the round trip varies either way.")]
+TraceFile = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Replay a recorded link: a Mahimahi or a CICV5G trace."),
+]
 Planner = Annotated[str, typer.Option(help="The planner that follows a corridor or a path.")]
 Tracker = Annotated[str, typer.Option(help="The controller that follows the trajectory.")]
 Seed = Annotated[int, typer.Option(min=0, help="Seeds the sensors' noise and the link.")]
@@ -31,10 +38,17 @@ def check_range(option: str, value: float, low: float, high: float = math.inf) -
         fail(f"{option} {value:g}: give a number {span}")
 
 
-def link_shape(rtt_ms: float, jitter_ms: float) -> LinkShape:
+def read_traces(*paths: Path | None) -> tuple[LinkTrace, ...]:
+    try:
+        return tuple(read_trace(path) for path in paths if path is not None)
+    except TraceError as error:
+        fail(str(error))
+
+
+def link_shape(rtt_ms: float, jitter_ms: float, traces: tuple[LinkTrace, ...] = ()) -> LinkShape:
     check_range("--rtt-ms", rtt_ms, 0, MAX_RTT_MS)
     check_range("--jitter-ms", jitter_ms, 0, MAX_JITTER_MS)
-    return LinkShape(rtt_ms=rtt_ms, jitter_ms=jitter_ms)
+    return LinkShape(rtt_ms=rtt_ms, jitter_ms=jitter_ms, trace=traces[0].name if traces else None)
 
 
 def agent_settings(planner: str, tracker: str) -> "AgentSettings":

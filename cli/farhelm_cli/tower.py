@@ -2,11 +2,14 @@
 
 import logging
 import os
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from farhelm_cli import options
 from farhelm_cli.errors import fail
+from farhelm_protocol.messages.session import MAX_TRACES
 
 
 def tower(
@@ -21,6 +24,10 @@ def tower(
     shaping: Annotated[
         bool, typer.Option("--shaping", help="Let operators delay and cut vehicles' links.")
     ] = False,
+    link_trace: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="A recorded link that operators may pick. Repeatable."),
+    ] = None,
 ) -> None:
     """Run a control tower for vehicles and operators to connect to."""
     from farhelm_server.guard import host_name
@@ -30,7 +37,12 @@ def tower(
     for name in allow_host or ():
         if host_name(name) is None or "*" in name:
             fail(f"--allow-host {name}: give one host name, such as tower.example.org")
-    settings = TowerSettings(shaping=shaping, allowed_hosts=tuple(allow_host or ()))
+    if link_trace and not shaping:
+        fail("--link-trace: add --shaping, without which nobody can pick it")
+    traces = tuple({each.name: each for each in options.read_traces(*link_trace or ())}.values())
+    if len(traces) > MAX_TRACES:
+        fail(f"--link-trace: give {MAX_TRACES} at most")
+    settings = TowerSettings(shaping=shaping, traces=traces, allowed_hosts=tuple(allow_host or ()))
     try:
         server = TowerServer(settings, host, port)
     except OSError as error:

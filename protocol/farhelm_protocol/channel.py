@@ -22,8 +22,12 @@ class BacklogError(RuntimeError):
 
 
 class Channel:
-    def __init__(self, now: float) -> None:
-        self.window = SendWindow()
+    def __init__(
+        self, now: float, window: SendWindow | None = None, ack_interval_s: float = ACK_INTERVAL_S
+    ) -> None:
+        self.window = window or SendWindow()
+        self._ack_interval_s = ack_interval_s
+        self._held_back_since: float | None = None
         self.last_heard = now
         self._stops: deque[bytes] = deque(maxlen=MAX_QUEUED_MESSAGES)
         self._ordered: deque[bytes] = deque()
@@ -52,6 +56,10 @@ class Channel:
 
     def drop_streams(self) -> None:
         self._slots.clear()
+
+    def held_back_s(self, now: float) -> float:
+        """How long streams have been waiting for room on the link."""
+        return 0.0 if self._held_back_since is None else now - self._held_back_since
 
     def receive(self, frame: bytes, now: float) -> Message | None:
         """The frame's message, or None for an ack. Raises ProtocolError; the channel lives on."""
@@ -86,7 +94,11 @@ class Channel:
                 write(self._slots.pop(slot)[1])
                 if not self.window.is_open(now):
                     break
-        interval = ACK_INTERVAL_S if self._received > self._reported else HEARTBEAT_S
+        if not self._slots:
+            self._held_back_since = None
+        elif self._held_back_since is None:
+            self._held_back_since = now
+        interval = self._ack_interval_s if self._received > self._reported else HEARTBEAT_S
         if now - self._reported_at >= interval:
             self._reported, self._reported_at = self._received, now
             frames.append(encode(Ack(received=self._received)))

@@ -5,7 +5,16 @@ from typing import get_args
 import msgpack
 from pydantic import ValidationError
 
-from farhelm_protocol.messages import commands, direct, goal, session, suggest, telemetry, virtual
+from farhelm_protocol.messages import (
+    commands,
+    direct,
+    goal,
+    session,
+    suggest,
+    telemetry,
+    video,
+    virtual,
+)
 from farhelm_protocol.messages.base import Message, Reason
 
 MAX_FRAME_BYTES = 256 * 1024
@@ -61,10 +70,13 @@ ToOperator = (
     | session.VehicleHello
     | AnyTelemetry
 )
+FromViewer = session.Ack | video.WatchVideo
+ToViewer = session.Ack | session.Refusal | session.Welcome | video.VideoFrame
+AnyVideo = video.VideoHello | video.WatchVideo | video.VideoDemand | video.VideoFrame
 
 _MODELS: dict[str, type[Message]] = {
     model.model_fields["type"].default: model
-    for model in get_args(FromVehicle | ToVehicle | FromOperator | ToOperator)
+    for model in get_args(FromVehicle | ToVehicle | FromOperator | ToOperator | AnyVideo)
 }
 
 

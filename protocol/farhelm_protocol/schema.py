@@ -43,7 +43,11 @@ class _WireSchema(GenerateJsonSchema):
 
 def operator_schema() -> JsonSchemaValue:
     directions = create_model(
-        "OperatorFrames", sent=(codec.FromOperator, ...), received=(codec.ToOperator, ...)
+        "OperatorFrames",
+        sent=(codec.FromOperator, ...),
+        received=(codec.ToOperator, ...),
+        video_sent=(codec.FromViewer, ...),
+        video_received=(codec.ToViewer, ...),
     )
     schema = directions.model_json_schema(schema_generator=_WireSchema)
     for model in schema["$defs"].values():

@@ -24,22 +24,23 @@ class SendWindow:
     cause ourselves is never mistaken for distance.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, floor_bytes: int = FLOOR_BYTES) -> None:
+        self._floor_bytes = floor_bytes
         self._under_way: deque[_Sent] = deque()
-        self._bytes = 0
+        self.bytes_under_way = 0
         self._acknowledged = 0
         self._deliveries: deque[tuple[float, int]] = deque()
         self._delivered_bytes = 0
-        self._path_rtt_s = 0.0
+        self.path_rtt_s = 0.0
         self.rtt_s: float | None = None
         """The newest measured round trip."""
 
     @property
     def full(self) -> bool:
-        return self._bytes >= CEILING_BYTES
+        return self.bytes_under_way >= CEILING_BYTES
 
     def is_open(self, now: float) -> bool:
-        if self._bytes < FLOOR_BYTES:
+        if self.bytes_under_way < self._floor_bytes:
             return True
         return not self.full and self.queueing_s(now) < MAX_QUEUEING_S
 
@@ -49,35 +50,39 @@ class SendWindow:
         Lateness shows only after a round trip, by when a burst could have filled a slow link for
         many seconds.
         """
+        return self.bytes_under_way < self._floor_bytes + self.delivered_bytes(now)
+
+    def delivered_bytes(self, now: float) -> int:
+        """What was acknowledged in the last round trip, and a little more."""
         self._forget_old_deliveries(now)
-        return self._bytes < FLOOR_BYTES + self._delivered_bytes
+        return self._delivered_bytes
 
     def queueing_s(self, now: float) -> float:
         """How long the oldest frame is overdue."""
         if not self._under_way:
             return 0.0
-        return max(0.0, now - self._under_way[0].time - self._path_rtt_s)
+        return max(0.0, now - self._under_way[0].time - self.path_rtt_s)
 
     def sent(self, size: int, now: float) -> None:
-        self._under_way.append(_Sent(now, size, self._bytes < FLOOR_BYTES))
-        self._bytes += size
+        self._under_way.append(_Sent(now, size, self.bytes_under_way < self._floor_bytes))
+        self.bytes_under_way += size
 
     def acknowledge(self, received: int, now: float) -> None:
-        newest, bytes_before = None, self._bytes
+        newest, bytes_before = None, self.bytes_under_way
         while self._acknowledged < received and self._under_way:
             newest = self._under_way.popleft()
-            self._bytes -= newest.size
+            self.bytes_under_way -= newest.size
             self._acknowledged += 1
         if newest is None:
             return
         self.rtt_s = now - newest.time
-        if newest.into_short_queue or self.rtt_s < self._path_rtt_s:
-            self._path_rtt_s = min(self.rtt_s, MAX_PATH_RTT_S)
-        self._deliveries.append((now, bytes_before - self._bytes))
-        self._delivered_bytes += bytes_before - self._bytes
+        if newest.into_short_queue or self.rtt_s < self.path_rtt_s:
+            self.path_rtt_s = min(self.rtt_s, MAX_PATH_RTT_S)
+        self._deliveries.append((now, bytes_before - self.bytes_under_way))
+        self._delivered_bytes += bytes_before - self.bytes_under_way
         self._forget_old_deliveries(now)
 
     def _forget_old_deliveries(self, now: float) -> None:
-        since = now - self._path_rtt_s - MAX_QUEUEING_S / 2
+        since = now - self.path_rtt_s - MAX_QUEUEING_S / 2
         while self._deliveries and self._deliveries[0][0] < since:
             self._delivered_bytes -= self._deliveries.popleft()[1]

@@ -54,6 +54,14 @@ def create_app(settings: TowerSettings, page: Path = BUILT_PAGE) -> FastAPI:
     async def operator_socket(socket: WebSocket) -> None:
         await switchboard.serve(socket, "operator")
 
+    @app.websocket("/ws/v1/vehicle/video")
+    async def vehicle_video_socket(socket: WebSocket) -> None:
+        await switchboard.serve(socket, "vehicle_video")
+
+    @app.websocket("/ws/v1/operator/video")
+    async def operator_video_socket(socket: WebSocket) -> None:
+        await switchboard.serve(socket, "operator_video")
+
     @app.websocket("/{path:path}")
     async def unknown_socket(socket: WebSocket) -> None:
         await socket.close()  # the page's mount below fails on anything but HTTP

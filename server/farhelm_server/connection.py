@@ -1,7 +1,6 @@
 """The tower's end of one socket: its channel, its limits and, for a vehicle, its shaped link."""
 
 import contextlib
-import random
 from collections.abc import Iterator
 from typing import Any, Literal
 
@@ -11,7 +10,6 @@ from farhelm_protocol import (
     PROTOCOL_VERSION,
     BacklogError,
     Channel,
-    LinkShape,
     Message,
     ProtocolError,
     Reason,
@@ -21,25 +19,30 @@ from farhelm_protocol import (
     decode,
     encode,
 )
-from farhelm_protocol.shaper import LinkShaper
+from farhelm_protocol.channel import ACK_INTERVAL_S
+from farhelm_protocol.messages.video import VideoHello
 from farhelm_server.closing import Close, CloseCode
+from farhelm_server.links import Link, Links
 from farhelm_server.rate_limit import RateLimit
 from farhelm_server.settings import TowerSettings
 
-Role = Literal["vehicle", "operator"]
+Role = Literal["vehicle", "operator", "vehicle_video", "operator_video"]
 
 TEXT_FRAME = b"\xc1text"
 """Stands in for a text frame, which must be counted like any other. No msgpack starts this way."""
+LINGER_S = 2.0
+"""What a closed socket has left on its link gets this long on top of the delay to come through."""
 
 
 class Connection:
     role: Role
+    ack_interval_s = ACK_INTERVAL_S
 
     def __init__(
         self, number: int, settings: TowerSettings, touched: dict[int, "Connection"], now: float
     ) -> None:
         self.number = number
-        self.channel = Channel(now)
+        self.channel = Channel(now, ack_interval_s=self.ack_interval_s)
         self.opened_at = now
         self.socket_heard_at: float | None = None
         self.frame_rate = RateLimit(settings.frames_per_s, settings.frame_burst, now)
@@ -147,10 +150,10 @@ class OperatorConnection(Connection):
         self.rate_warnings = RateLimit(per_s=1.0, burst=1, now=now)
 
 
-class VehicleConnection(Connection):
-    """Both directions pass a shaper between the socket and the channel, acks included."""
+class ShapedConnection(Connection):
+    """Both directions pass the vehicle's link between the socket and the channel, acks included."""
 
-    role = "vehicle"
+    hello: type[VehicleHello | VideoHello]
 
     def __init__(
         self,
@@ -158,52 +161,68 @@ class VehicleConnection(Connection):
         settings: TowerSettings,
         touched: dict[int, Connection],
         now: float,
-        shapes: dict[str, LinkShape],
-        seeds: random.Random,
+        links: Links,
     ) -> None:
         super().__init__(number, settings, touched, now)
         self.name: str | None = None
-        """Known as soon as the hello is at the socket, since it decides the link's shape."""
-        self._shapes = shapes
-        self._uplink = LinkShaper(settings.link, seeds.getrandbits(32))
-        self._downlink = LinkShaper(settings.link, seeds.getrandbits(32))
+        """Known as soon as the hello is at the socket, since it decides which link is taken."""
+        self._links = links
+        self._link: Link | None = None
 
     @property
     def awaits_hello(self) -> bool:
         return self.name is None
 
-    def reshape(self, shape: LinkShape) -> None:
-        self._uplink.shape = self._downlink.shape = shape
-
     def drained(self, now: float) -> bool:
         """Whether all that the socket brought has come through the link, or never will."""
-        shape = self._uplink.shape
-        if shape.cut or self.socket_heard_at is None:
+        if self._link is None or self.socket_heard_at is None:
             return True
-        return now >= self.socket_heard_at + (shape.rtt_ms + shape.jitter_ms) / 2000
+        shape = self._link.shape
+        given_up_at = self.socket_heard_at + (shape.rtt_ms + shape.jitter_ms) / 2000 + LINGER_S
+        return shape.cut or now > given_up_at or not self._link.up.holds(self.number)
+
+    def leave_link(self) -> None:
+        if self._link:
+            self._link.up.forget(self.number)
+            self._link.down.forget(self.number)
 
     def arrive(self, frame: bytes, now: float) -> list[bytes]:
         super().arrive(frame, now)
-        if self.name is None:
-            with contextlib.suppress(ProtocolError):  # refused when it leaves the shaper
-                if isinstance(hello := decode(frame), VehicleHello):
-                    self.name = hello.vehicle
-                    self.reshape(self._shapes.get(self.name, self._uplink.shape))
+        if self._link is None:
+            with contextlib.suppress(ProtocolError):  # refused when it is read
+                if isinstance(hello := decode(frame), self.hello):
+                    self.name, self._link = hello.vehicle, self._links.of(hello.vehicle)
+        if self._link is None:
+            return [frame]
         try:
-            self._uplink.push(frame, now)
+            self._link.up.push(frame, now, self.number)
         except BacklogError:
             self.end(CloseCode.BACKLOG, "Too much was sent into a stalled link.")
         return self.arrived(now)
 
     def arrived(self, now: float) -> list[bytes]:
         """The frames that the uplink lets through by now."""
-        return self._uplink.pull(now)
+        return self._link.up.pull(now, self.number) if self._link else []
 
     def _write(self, frames: list[bytes], now: float) -> None:
+        if self._link is None:
+            self._outbox += frames
+            return
         try:
             for frame in frames:
-                self._downlink.push(frame, now)
+                self._link.down.push(frame, now, self.number)
         except BacklogError:
             self.end(CloseCode.BACKLOG, "Too much was waiting on a stalled link.")
         else:
-            self._outbox += self._downlink.pull(now)
+            self._outbox += self._link.down.pull(now, self.number)
+
+
+class VehicleConnection(ShapedConnection):
+    role = "vehicle"
+    hello = VehicleHello
+
+
+class VideoSource(ShapedConnection):
+    role = "vehicle_video"
+    hello = VideoHello
+    ack_interval_s = 0.0  # the vehicle reads the link's queue from these acks' timing

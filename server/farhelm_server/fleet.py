@@ -3,11 +3,12 @@
 import math
 from typing import Any
 
-from farhelm_protocol import Fleet, VehicleSummary, encode
+from farhelm_protocol import Fleet, LinkShape, VehicleSummary, encode
 from farhelm_server.connection import OperatorConnection
 from farhelm_server.roster import Roster, Vehicle
 
 UPLINK_AVERAGING_S = 1.0
+_UNSHAPED = LinkShape()
 
 
 class FleetBoard:
@@ -48,8 +49,8 @@ class FleetBoard:
     def _status(self, vehicle: Vehicle, now: float) -> dict[str, Any]:
         """The fields of a summary whose change is news."""
         roster, picture, holder = self._roster, vehicle.picture, vehicle.holder
-        shape = roster.shapes.get(vehicle.name, roster.settings.link)
-        shaped = roster.settings.shaping or shape.cut or shape.rtt_ms or shape.jitter_ms
+        shape = roster.links.of(vehicle.name).shape
+        shaped = roster.settings.shaping or shape != _UNSHAPED
         return {
             "vehicle": vehicle.name,
             "online": roster.online(vehicle, now),

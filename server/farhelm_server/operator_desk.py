@@ -116,7 +116,9 @@ class OperatorDesk:
                 if not self._roster.settings.shaping:
                     raise RefusedError("shaping_off", "This tower does not allow link shaping.")
                 self._require_no_other_holder(self._find(message.vehicle), operator, now)
-                self._roster.shape(message.vehicle, message.shape)
+                if message.shape.trace not in (None, *self._roster.settings.trace_names):
+                    raise RefusedError("unknown_trace", "This tower has no such recorded link.")
+                self._roster.links.reshape(message.vehicle, message.shape)
             case EmergencyStop():
                 self._stop(self._find(message.vehicle), operator, message, frame, now)
             case Command():
@@ -133,7 +135,8 @@ class OperatorDesk:
             operator.connection.end(CloseCode.REPLACED, "This session was opened somewhere else.")
         operator.name, operator.connection, operator.spoke_at = hello.name, connection, now
         connection.session, connection.greeted = hello.session, True
-        connection.send(Welcome(shaping=self._roster.settings.shaping), now)
+        settings = self._roster.settings
+        connection.send(Welcome(shaping=settings.shaping, traces=settings.trace_names), now)
         self._fleet.show(connection, now)
 
     def _stop(

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from farhelm_protocol import EmergencyStop, Lease, LinkShape, VehicleHello
+from farhelm_protocol import EmergencyStop, Lease, VehicleHello
 from farhelm_server.connection import OperatorConnection, VehicleConnection
+from farhelm_server.links import Links
 from farhelm_server.picture import Picture
 from farhelm_server.settings import TowerSettings
 
@@ -56,12 +57,11 @@ class Vehicle:
 
 
 class Roster:
-    def __init__(self, settings: TowerSettings) -> None:
+    def __init__(self, settings: TowerSettings, seed: int) -> None:
         self.settings = settings
         self.vehicles: dict[str, Vehicle] = {}
         self.operators: dict[str, Operator] = {}
-        self.shapes: dict[str, LinkShape] = {}
-        """The links that differ from `settings.link`, by vehicle."""
+        self.links = Links(settings, seed)
         self.vehicle_connections: dict[int, VehicleConnection] = {}
         self._viewers: dict[str, list[OperatorConnection]] = {}
 
@@ -90,12 +90,6 @@ class Roster:
         viewer.watching = name
         if name is not None:
             self._viewers.setdefault(name, []).append(viewer)
-
-    def shape(self, name: str, shape: LinkShape) -> None:
-        self.shapes[name] = shape
-        for connection in self.vehicle_connections.values():
-            if connection.name == name:
-                connection.reshape(shape)
 
     def forget_if_idle(self, operator: Operator) -> None:
         if operator.connection is None and operator.controls is None:

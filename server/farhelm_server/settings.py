@@ -1,11 +1,20 @@
 """What can be tuned in the tower. docs/tower.md lists the defaults."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, PositiveInt
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    InstanceOf,
+    PositiveFloat,
+    PositiveInt,
+    model_validator,
+)
 
 from farhelm_protocol import LinkShape
-from farhelm_protocol.messages.session import MAX_VEHICLES
+from farhelm_protocol.messages.session import MAX_TRACES, MAX_VEHICLES
+from farhelm_protocol.traces import LinkTrace
 
 
 class TowerSettings(BaseModel):
@@ -15,6 +24,8 @@ class TowerSettings(BaseModel):
     """Whether operators may delay and cut vehicles' links. For simulations and trials."""
     link: LinkShape = LinkShape()
     """The shape that every vehicle's link starts with."""
+    traces: Annotated[tuple[InstanceOf[LinkTrace], ...], Field(max_length=MAX_TRACES)] = ()
+    """The recorded links that a shape may name."""
     allowed_hosts: tuple[str, ...] = ()
     """Names that the tower is reached by, besides localhost and its own address."""
 
@@ -40,3 +51,17 @@ class TowerSettings(BaseModel):
     requests_per_s: PositiveFloat = 200.0
     """What an operator sends beyond this is refused, except acks and emergency stops."""
     request_burst: PositiveInt = 500
+
+    @property
+    def shapes_links(self) -> bool:
+        return self.shaping or self.link != LinkShape()
+
+    @property
+    def trace_names(self) -> list[str]:
+        return [trace.name for trace in self.traces]
+
+    @model_validator(mode="after")
+    def _check_trace(self) -> Self:
+        if self.link.trace is not None and self.link.trace not in self.trace_names:
+            raise ValueError(f"the link names the trace {self.link.trace}, which was not given")
+        return self

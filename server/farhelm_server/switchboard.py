@@ -58,8 +58,7 @@ class Switchboard:
 
     async def keep_time(self) -> None:
         """Poll the core until cancelled."""
-        settings = self._tower.settings
-        shaped = settings.shaping or settings.link.rtt_ms or settings.link.jitter_ms
+        shaped = self._tower.settings.shapes_links
         while True:
             await asyncio.sleep(SHAPED_TICK_S if shaped and self._lines else TICK_S)
             try:

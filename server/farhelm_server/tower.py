@@ -4,7 +4,6 @@
 """
 
 import itertools
-import random
 
 from farhelm_protocol import Fleet, LinkShape
 from farhelm_server.closing import Close, CloseCode
@@ -13,28 +12,39 @@ from farhelm_server.connection import (
     Connection,
     OperatorConnection,
     Role,
+    ShapedConnection,
     VehicleConnection,
+    VideoSource,
 )
 from farhelm_server.fleet import FleetBoard
 from farhelm_server.operator_desk import OperatorDesk
 from farhelm_server.roster import Roster
 from farhelm_server.settings import TowerSettings
 from farhelm_server.vehicle_desk import VehicleDesk
+from farhelm_server.video_desk import VideoDesk
+from farhelm_server.video_viewer import VideoViewer
 
 __all__ = ["Close", "CloseCode", "Role", "Tower"]
+
+_HELLOS: dict[Role, str] = {
+    "vehicle": "vehicle_hello",
+    "operator": "operator_hello",
+    "vehicle_video": "video_hello",
+    "operator_video": "watch_video",
+}
 
 
 class Tower:
     def __init__(self, settings: TowerSettings, seed: int = 0) -> None:
         self.settings = settings
-        self._seeds = random.Random(seed)
         self._numbers = itertools.count(1)
         self._connections: dict[int, Connection] = {}
         self._touched: dict[int, Connection] = {}
-        self._roster = Roster(settings)
+        self._roster = Roster(settings, seed)
         self._fleet = FleetBoard(self._roster)
         self._vehicle_desk = VehicleDesk(self._roster, self._fleet)
         self._operator_desk = OperatorDesk(self._roster, self._fleet)
+        self._video_desk = VideoDesk(self._roster)
 
     def open(self, role: Role, now: float) -> int:
         """Register a new socket. One too many gets its `Close` from the next poll."""
@@ -43,8 +53,12 @@ class Tower:
         connection: Connection
         if role == "vehicle":
             connection = self._roster.vehicle_connections[number] = VehicleConnection(
-                number, settings, self._touched, now, self._roster.shapes, self._seeds
+                number, settings, self._touched, now, self._roster.links
             )
+        elif role == "vehicle_video":
+            connection = VideoSource(number, settings, self._touched, now, self._roster.links)
+        elif role == "operator_video":
+            connection = VideoViewer(number, settings, self._touched, now)
         else:
             connection = OperatorConnection(number, settings, self._touched, now)
         self._connections[number] = connection
@@ -58,21 +72,21 @@ class Tower:
         if peer is None or not peer.live:
             return
         for arrived in peer.arrive(TEXT_FRAME if isinstance(frame, str) else frame, now):
-            if isinstance(peer, VehicleConnection):
-                self._vehicle_desk.handle(peer, arrived, now)
-            elif isinstance(peer, OperatorConnection):
-                self._operator_desk.handle(peer, arrived, now)
+            self._handle(peer, arrived, now)
         # Checked afterwards, in case that frame was an emergency stop.
         if not peer.frame_rate.allows(now):
             peer.end(CloseCode.FLOOD, f"More than {self.settings.frames_per_s:g} frames a second.")
 
     def poll(self, now: float) -> list[tuple[int, bytes | Close]]:
         """Let time pass, and return what to write to which socket. Call it at 50 Hz or more."""
-        for link in list(self._roster.vehicle_connections.values()):
+        shaped = [each for each in self._connections.values() if isinstance(each, ShapedConnection)]
+        for link in shaped:
             self._advance_link(link, now)
+        self._roster.links.keep_only({*self._roster.vehicles, *(link.name for link in shaped)})
         for peer in self._connections.values():
             self._check_timeouts(peer, now)
         self._vehicle_desk.tend(now)
+        self._video_desk.tend(now)
         self._fleet.publish_if_due(now)
         self._touched.update(self._connections)
         return self.flush(now)
@@ -97,37 +111,49 @@ class Tower:
             return
         peer.socket_open = False
         # As on TCP, what a vehicle sent before it closed still comes through its link.
-        if isinstance(peer, VehicleConnection):
+        if isinstance(peer, ShapedConnection):
             self._advance_link(peer, now)
         else:
             self._remove(peer)
 
     def shape(self, vehicle_name: str, shape: LinkShape) -> None:
         """Change a vehicle's link from now on, whether or not it is connected."""
-        self._roster.shape(vehicle_name, shape)
+        self._roster.links.reshape(vehicle_name, shape)
 
     def fleet(self, now: float) -> Fleet:
         return self._fleet.summarise(now)
+
+    def _handle(self, peer: Connection, frame: bytes, now: float) -> None:
+        if isinstance(peer, VehicleConnection):
+            self._vehicle_desk.handle(peer, frame, now)
+        elif isinstance(peer, OperatorConnection):
+            self._operator_desk.handle(peer, frame, now)
+        else:
+            self._video_desk.handle(peer, frame, now)
 
     def _check_timeouts(self, peer: Connection, now: float) -> None:
         # Both are timed at the real socket, so that a shaped link's cut closes nothing.
         hello_s, silence_s = self.settings.hello_timeout_s, self.settings.close_after_silence_s
         if peer.awaits_hello and now - peer.opened_at > hello_s:
-            peer.end(CloseCode.NO_HELLO, f"No {peer.role}_hello came within {hello_s:g} s.")
+            peer.end(CloseCode.NO_HELLO, f"No {_HELLOS[peer.role]} came within {hello_s:g} s.")
         elif peer.socket_heard_at is not None and now - peer.socket_heard_at > silence_s:
             peer.end(CloseCode.SILENT, f"Nothing was heard for {silence_s:g} s.")
 
-    def _advance_link(self, link: VehicleConnection, now: float) -> None:
+    def _advance_link(self, link: ShapedConnection, now: float) -> None:
         for frame in link.arrived(now):
-            self._vehicle_desk.handle(link, frame, now)
+            self._handle(link, frame, now)
         if not link.socket_open and link.drained(now):
             self._remove(link)
 
     def _remove(self, peer: Connection) -> None:
         self._connections.pop(peer.number, None)
         self._touched.pop(peer.number, None)
+        if isinstance(peer, ShapedConnection):
+            peer.leave_link()
         if isinstance(peer, VehicleConnection):
             self._roster.vehicle_connections.pop(peer.number, None)
             self._vehicle_desk.disconnect(peer)
         elif isinstance(peer, OperatorConnection):
             self._operator_desk.disconnect(peer)
+        else:
+            self._video_desk.disconnect(peer)

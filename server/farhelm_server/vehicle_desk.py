@@ -184,4 +184,4 @@ class VehicleDesk:
         if vehicle.holder:
             hand_over(self._roster, vehicle, None, now)
         del self._roster.vehicles[vehicle.name]
-        self._roster.shapes.pop(vehicle.name, None)
+        self._roster.links.reset(vehicle.name)

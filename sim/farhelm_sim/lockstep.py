@@ -1,6 +1,6 @@
 """The agent, the tower and an operator's console in simulated time, through the real codec."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -8,8 +8,9 @@ from farhelm_agent.agent import Agent
 from farhelm_agent.planning.cycle import PlanResult
 from farhelm_agent.settings import CONTROL_PERIOD_S, PLANNING_PERIOD_S, AgentSettings
 from farhelm_protocol import LinkShape
+from farhelm_protocol.traces import LinkTrace
 from farhelm_server.settings import TowerSettings
-from farhelm_server.tower import Tower
+from farhelm_server.tower import Role, Tower
 from farhelm_sim.operators.console import Console
 from farhelm_sim.plant import TrueState
 from farhelm_sim.simulation import Simulation
@@ -20,6 +21,14 @@ _TICKS_PER_PLAN = round(PLANNING_PERIOD_S / CONTROL_PERIOD_S)
 
 class Operator(Protocol):
     def act(self, console: Console, now: float) -> None: ...
+
+
+class Peer(Protocol):
+    """The far end of one of the tower's sockets."""
+
+    def poll(self, now: float) -> list[bytes]: ...
+
+    def receive(self, frame: bytes, now: float) -> None: ...
 
 
 @dataclass
@@ -37,11 +46,12 @@ class Lockstep:
         link: LinkShape | None = None,
         settings: AgentSettings | None = None,
         seed: int = 0,
+        traces: Sequence[LinkTrace] = (),
     ) -> None:
         self.world, self.operator = world, operator
         self.link = link or LinkShape()
         self.agent = Agent(VEHICLE, "lockstep", world, settings or AgentSettings())
-        self.tower = Tower(TowerSettings(shaping=True, link=self.link), seed)
+        self.tower = Tower(TowerSettings(shaping=True, link=self.link, traces=tuple(traces)), seed)
         self.console = Console(VEHICLE, 0.0)
         self.log = Log()
         self.planning = True
@@ -50,12 +60,16 @@ class Lockstep:
         self._plan_under_way: PlanResult | None = None
         self._search_under_way: Callable[[], None] | None = None
         self._vehicle_socket = self.tower.open("vehicle", 0.0)
-        self._operator_socket = self.tower.open("operator", 0.0)
+        self._peers: dict[int, Peer] = {}
+        self.plug_in("operator", self.console)
         self.agent.connect(0.0)
 
     @property
     def now(self) -> float:
         return self._tick * CONTROL_PERIOD_S
+
+    def plug_in(self, role: Role, peer: Peer) -> None:
+        self._peers[self.tower.open(role, self.now)] = peer
 
     def cut_link(self, cut: bool = True) -> None:
         self.tower.shape(VEHICLE, self.link.model_copy(update={"cut": cut}))
@@ -94,8 +108,9 @@ class Lockstep:
             self.tower.receive(self._vehicle_socket, frame, now)
         if self.operator is not None:
             self.operator.act(self.console, now)
-        for frame in self.console.poll(now):
-            self.tower.receive(self._operator_socket, frame, now)
+        for socket, peer in self._peers.items():
+            for frame in peer.poll(now):
+                self.tower.receive(socket, frame, now)
         for socket, outgoing in self.tower.poll(now):
             if not isinstance(outgoing, bytes):
                 self.tower.closed(socket, now)
@@ -104,4 +119,4 @@ class Lockstep:
             elif socket == self._vehicle_socket:
                 self.agent.receive(outgoing, now)
             else:
-                self.console.receive(outgoing, now)
+                self._peers[socket].receive(outgoing, now)

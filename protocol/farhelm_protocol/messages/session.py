@@ -20,6 +20,7 @@ from farhelm_protocol.messages.profile import VehicleProfile
 from farhelm_protocol.messages.telemetry import Phase
 
 MAX_VEHICLES = 256
+MAX_TRACES = 64
 MAX_RTT_MS = 10_000
 MAX_JITTER_MS = 5_000
 
@@ -86,7 +87,7 @@ class Welcome(Message):
     protocol: int = PROTOCOL_VERSION
     shaping: bool
     """Whether this tower takes `ShapeLink`."""
-    traces: Annotated[list[Label], Field(max_length=64)] = []
+    traces: Annotated[list[Label], Field(max_length=MAX_TRACES)] = []
     """The recorded links that it can replay."""
 
 

@@ -40,6 +40,8 @@ export interface OperatorFrames {
     | Suggestions
     | VirtualState
     | GoalState;
+  video_sent: Ack | WatchVideo;
+  video_received: Ack | Refusal | Welcome | VideoFrame;
 }
 /**
  * Opens the sender's window, and is the heartbeat: at least two a second.
@@ -848,6 +850,41 @@ export interface VirtualState {
 }
 export interface GoalState {
   type: "goal_state";
+}
+/**
+ * A viewer's first frame, and every change of mind. Each one brings key frames.
+ */
+export interface WatchVideo {
+  type: "watch_video";
+  protocol: number;
+  vehicle: string;
+  /**
+   * @maxItems 32
+   */
+  cameras: string[];
+  codec: "h264" | "jpeg";
+}
+export interface VideoFrame {
+  type: "video_frame";
+  /**
+   * Whose clock the stamp is on.
+   */
+  boot: string;
+  camera: string;
+  codec: "h264" | "jpeg";
+  /**
+   * It can be decoded alone. Any other frame needs all of those since the last key frame.
+   */
+  key: boolean;
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  stamp: number;
+  pose: Pose;
+  /**
+   * A JPEG file, or an H.264 access unit in Annex B form with SPS and PPS in each key frame.
+   */
+  data: Uint8Array;
 }
 
 export const PROTOCOL_VERSION = 1 as const;

@@ -1,0 +1,50 @@
+"""Each vehicle's shaped link, which its control socket and its video socket share."""
+
+import random
+from collections.abc import Collection
+
+from farhelm_protocol import LinkShape
+from farhelm_protocol.shaper import LinkShaper
+from farhelm_server.settings import TowerSettings
+
+
+class Link:
+    def __init__(self, settings: TowerSettings, seeds: random.Random) -> None:
+        self.up, self.down = (
+            LinkShaper(settings.link, seeds.getrandbits(32), uplink, settings.traces)
+            for uplink in (True, False)
+        )
+
+    @property
+    def shape(self) -> LinkShape:
+        return self.up.shape
+
+    def reshape(self, shape: LinkShape) -> None:
+        self.up.shape = self.down.shape = shape
+
+
+class Links:
+    """A link outlasts its sockets, so a reconnection escapes neither a cut nor a recorded stall."""
+
+    def __init__(self, settings: TowerSettings, seed: int) -> None:
+        self._settings, self._seeds = settings, random.Random(seed)
+        self._links: dict[str, Link] = {}
+        self._reshaped: set[str] = set()
+
+    def of(self, vehicle: str) -> Link:
+        if vehicle not in self._links:
+            self._links[vehicle] = Link(self._settings, self._seeds)
+        return self._links[vehicle]
+
+    def reshape(self, vehicle: str, shape: LinkShape) -> None:
+        self.of(vehicle).reshape(shape)
+        self._reshaped.add(vehicle)
+
+    def reset(self, vehicle: str) -> None:
+        self.of(vehicle).reshape(self._settings.link)
+        self._reshaped.discard(vehicle)
+
+    def keep_only(self, vehicles: Collection[str | None]) -> None:
+        """Those that were given a shape stay too: their vehicle may be yet to come."""
+        for name in self._links.keys() - vehicles - self._reshaped:
+            del self._links[name]
