@@ -3,8 +3,9 @@ import { test } from "./operator";
 
 const DRIVE = { timeout: 90_000 };
 
-test("two drags pass the building site at 500 ms", async ({ operator }) => {
-  await operator.drag([42, 1.5], [48, 1.5]);
+test("drags straight along the route pass the building site at 500 ms", async ({ operator }) => {
+  // What a newcomer does: the corridor's middle runs through the fence, the skip and the digger.
+  await operator.placeAt(58);
   await expect(operator.region("Control")).toContainText("You");
   await expect.poll(() => operator.state?.pose.x, DRIVE).toBeGreaterThan(25);
   // On a busy machine, a following map would slide between aiming and pressing.

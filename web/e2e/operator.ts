@@ -1,6 +1,14 @@
 import { decode } from "@msgpack/msgpack";
 import { test as base, expect, type Page } from "@playwright/test";
-import type { Corridor, Pose, ToOperator, VehicleState } from "../src/protocol";
+import type {
+  Corridor,
+  DirectState,
+  Drive,
+  FromOperator,
+  Pose,
+  ToOperator,
+  VehicleState,
+} from "../src/protocol";
 import { startDemo } from "./demo";
 
 type Place = [x: number, y: number];
@@ -9,20 +17,31 @@ type Place = [x: number, y: number];
 export class Operator {
   corridor: Corridor | null = null;
   state: VehicleState | null = null;
+  direct: DirectState | null = null;
   boot = "";
+  readonly sent: FromOperator[] = [];
 
   constructor(readonly page: Page) {
-    page.on("websocket", (socket) =>
+    page.on("websocket", (socket) => {
+      if (!socket.url().endsWith("/operator")) return;
+      socket.on("framesent", ({ payload }) => {
+        this.sent.push(decode(payload as Buffer) as FromOperator);
+      });
       socket.on("framereceived", ({ payload }) => {
         const message = decode(payload as Buffer) as ToOperator;
         if (message.type === "corridor") this.corridor = message.corridor;
         if (message.type === "state") this.state = message;
+        if (message.type === "direct_state") this.direct = message;
         if (message.type === "vehicle_hello") {
           this.boot = message.boot;
-          this.state = this.corridor = null;
+          this.state = this.corridor = this.direct = null;
         }
-      }),
-    );
+      });
+    });
+  }
+
+  get drives(): Drive[] {
+    return this.sent.filter((message) => message.type === "drive");
   }
 
   button = (name: string | RegExp) => this.page.getByRole("button", { name, exact: true });

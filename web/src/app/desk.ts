@@ -38,7 +38,7 @@ export class Desk {
     this.scene = new Scene(() => station.picture.peek());
     this.helm = new Helm(station, MODES.filter(factoryOf));
     this.input = new Input(station);
-    this.speedLimit = new SpeedLimit(station);
+    this.speedLimit = new SpeedLimit(station, this.helm);
     this.input.onPress("stop", () => station.emergencyStop());
     this.input.onPress(
       "engage",

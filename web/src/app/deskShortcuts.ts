@@ -49,7 +49,7 @@ export function deskShortcuts(desk: Desk): Record<string, Shortcut[]> {
     View: [
       {
         keys: Object.keys(ARROWS).map((arrow) => `Shift+${arrow}`),
-        does: "Pan",
+        does: "Pan, unless the arrows drive",
         repeats: true,
         run(key) {
           const [right, down] = ARROWS[key.replace("Shift+", "")] ?? [0, 0];
@@ -79,5 +79,11 @@ export function activeShortcuts(desk: Desk): Shortcut[] {
     when: () => desk.open.value.help,
     run: () => desk.toggle("help"),
   };
-  return [closeHelp, ...Object.values(deskShortcuts(desk)).flat()];
+  const closeDevices = {
+    keys: ["Escape"],
+    does: "Close the devices",
+    when: () => desk.input.calibrating.value,
+    run: () => desk.input.calibrate(false),
+  };
+  return [closeHelp, closeDevices, ...Object.values(deskShortcuts(desk)).flat()];
 }

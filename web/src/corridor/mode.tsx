@@ -24,12 +24,14 @@ export default function corridorMode(context: ModeContext): DrivingMode {
   const drafting = new Drafting(station, helm, profile);
   const { editor } = drafting;
   const tool = new CorridorTool(drafting, () => station.mayCommand.peek());
+  let hasDriven = false;
   const invites = () =>
-    station.mayCommand.peek() && station.picture.peek()?.phase.peek() === "waiting";
+    !hasDriven && station.mayCommand.peek() && !station.picture.peek()?.latched.peek();
   const stopReporting = effect(() => {
     const picture = station.picture.value;
     const corridor = picture?.corridor.value ?? null;
     const segment = picture?.state.value?.corridor_segment ?? null;
+    hasDriven ||= helm.driving.value !== null;
     untracked(() => {
       editor.report(corridor);
       editor.reportProgress(segment);

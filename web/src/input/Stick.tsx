@@ -5,17 +5,19 @@ import "./stick.css";
 
 /** How far the knob travels from the middle, as a share of the pad's width. */
 const REACH = 0.36;
+/** The pointer travels farther, for finer control, and from wherever it was pressed. */
+const TRAVEL_PX = 90;
 
 /** Holding it is hold-to-drive. Its knob also mirrors whichever other device is in use. */
 export function Stick({ input, disabled }: { input: Input; disabled?: boolean }) {
-  const finger = useRef<number | null>(null);
+  const finger = useRef<PointerEvent | null>(null);
   const { steering, throttle, brake, hold } = input.reading.value;
   const move = (event: PointerEvent) => {
-    const { left, top, width } = (event.currentTarget as HTMLElement).getBoundingClientRect();
-    const share = (pixels: number) => clamp((0.5 - pixels / width) / REACH, -1, 1);
-    const push = share(event.clientY - top);
+    const from = finger.current ?? event;
+    const share = (pixels: number) => clamp(pixels / TRAVEL_PX, -1, 1);
+    const push = share(from.clientY - event.clientY);
     input.moveStick({
-      steering: share(event.clientX - left),
+      steering: share(from.clientX - event.clientX),
       throttle: Math.max(0, push),
       brake: Math.max(0, -push),
       hold: true,
@@ -23,7 +25,7 @@ export function Stick({ input, disabled }: { input: Input; disabled?: boolean })
     });
   };
   const letGo = (event: PointerEvent) => {
-    if (finger.current !== event.pointerId) return;
+    if (finger.current?.pointerId !== event.pointerId) return;
     finger.current = null;
     input.moveStick(null);
   };
@@ -38,12 +40,14 @@ export function Stick({ input, disabled }: { input: Input; disabled?: boolean })
       data-disabled={Boolean(disabled)}
       onPointerDown={(event) => {
         if (disabled || event.button !== 0 || finger.current !== null) return;
-        finger.current = event.pointerId;
+        finger.current = event;
         event.currentTarget.setPointerCapture(event.pointerId);
         move(event);
       }}
       // Once the inputs have been cleared, moving on is not a new press.
-      onPointerMove={(event) => finger.current === event.pointerId && hold && move(event)}
+      onPointerMove={(event) =>
+        finger.current?.pointerId === event.pointerId && hold && move(event)
+      }
       onPointerUp={letGo}
       onLostPointerCapture={letGo}
       onContextMenu={(event) => event.preventDefault()}

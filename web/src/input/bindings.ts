@@ -1,8 +1,9 @@
 /** Which of a device's axes and buttons does what, and how that is kept between visits. */
 
+import { clamp } from "../geometry/plane";
 import { PRESSES } from "./reading";
 
-export const TRAVELS = ["left", "right", "throttle", "brake"] as const;
+const TRAVELS = ["left", "right", "throttle", "brake"] as const;
 export const ROLES = [...TRAVELS, "hold", "horn", ...PRESSES] as const;
 export type Role = (typeof ROLES)[number];
 
@@ -53,6 +54,28 @@ export const STANDARD: Bindings = {
 export function rawValue(device: Device, { kind, index }: Pick<Binding, "kind" | "index">) {
   const value = kind === "axis" ? device.axes[index] : device.buttons[index]?.value;
   return Number.isFinite(value) ? value : undefined;
+}
+
+/** A hat switch is one axis. It rests beyond 1, and its eight directions lie 2/7 apart. */
+export const isHat = ({ kind, rest }: Binding) => kind === "axis" && Math.abs(rest) > 1.1;
+const HAT_TOLERANCE = 0.12;
+
+/** How far a control is worked, from 0 to 1. Null if the device does not report it. */
+export function worked(device: Device, binding: Binding): number | null {
+  const raw = rawValue(device, binding);
+  if (raw === undefined) return null;
+  if (isHat(binding)) return Number(Math.abs(raw - binding.full) < HAT_TOLERANCE);
+  return clamp((raw - binding.rest) / (binding.full - binding.rest), 0, 1);
+}
+
+const STANDARD_BUTTONS = [
+  ..."A,B,X,Y,Left bumper,Right bumper,Left trigger,Right trigger,Back,Start".split(","),
+  ..."Left stick,Right stick,D-pad up,D-pad down,D-pad left,D-pad right".split(","),
+];
+
+export function nameOf({ kind, index }: Binding, { mapping }: Device): string {
+  if (kind === "axis") return mapping === "standard" && index < 2 ? "Left stick" : `Axis ${index}`;
+  return (mapping === "standard" && STANDARD_BUTTONS[index]) || `Button ${index}`;
 }
 
 const FORMAT_VERSION = 1;

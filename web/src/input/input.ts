@@ -25,6 +25,11 @@ export class Input {
     { keys: ["W", "S"], does: "Faster; slower, then brake" },
     { keys: ["A", "D"], does: "Steer; the arrows work too" },
     { keys: ["R"], does: "Change gear, at rest", run: () => this.press("gear") },
+    {
+      keys: ["K"],
+      does: "Gamepads and wheels",
+      run: () => this.calibrate(!this.calibrating.peek()),
+    },
   ];
   readonly #presses = new Emitter<Press>();
   readonly #keys = new Keys();
@@ -88,6 +93,12 @@ export class Input {
     this.#poll();
   }
 
+  calibrate(open: boolean): void {
+    if (open === this.calibrating.peek()) return;
+    this.calibrating.value = open;
+    this.clear();
+  }
+
   /** Everything counts as let go until it is pressed anew. */
   clear(): void {
     this.#keys.clear();
@@ -148,7 +159,10 @@ export class Input {
     if (JSON.stringify(reading) !== JSON.stringify(this.reading.peek())) {
       this.reading.value = reading;
     }
-    if (pad.lost && padWasDriving) this.dropped.emit();
+    if (pad.lost && padWasDriving) {
+      this.dropped.emit();
+      this.station.notices.post("The device that you were driving with has disconnected.");
+    }
     for (const press of pad.presses) if (live || press === "stop") this.press(press);
   }
 }

@@ -1,11 +1,10 @@
-import { clamp } from "../geometry/plane";
-import { type Bindings, type Device, type Role, rawValue } from "./bindings";
+import { type Bindings, type Device, type Role, worked } from "./bindings";
 import { type Controls, PRESSES, type Press } from "./reading";
 
 /** Shares of the travel that count as rest. A thumbstick centres less well than a wheel. */
 const DEAD_ZONE = { pedal: 0.05, stick: 0.1, wheel: 0.01 };
-/** A hat switch is one axis whose eight directions lie 2/7 apart. */
-const HAT_TOLERANCE = 0.12;
+/** The share of its travel at which a button counts as down. */
+const PRESSED = 0.6;
 
 /** Reads one gamepad or wheel. A control counts only once it has been seen at rest. */
 export class Pad {
@@ -32,7 +31,8 @@ export class Pad {
       const share = this.#share(device, role);
       return share === null ? 0 : this.#proven(role, beyond(DEAD_ZONE.pedal, share));
     };
-    const isDown = (role: Role) => this.#proven(role, Number(this.#isDown(device, role))) > 0;
+    const isDown = (role: Role) =>
+      this.#proven(role, Number((this.#share(device, role) ?? 0) > PRESSED)) > 0;
     const steering = turn("left") - turn("right");
     const before = this.#down;
     this.#down = new Set(PRESSES.filter(isDown));
@@ -59,17 +59,7 @@ export class Pad {
 
   #share(device: Device, role: Role): number | null {
     const binding = this.bindings[role];
-    const raw = binding && rawValue(device, binding);
-    if (!binding || raw === undefined) return null;
-    return clamp((raw - binding.rest) / (binding.full - binding.rest), 0, 1);
-  }
-
-  #isDown(device: Device, role: Role): boolean {
-    const binding = this.bindings[role];
-    if (binding?.kind === "axis" && Math.abs(binding.rest) > 1.1) {
-      return Math.abs((rawValue(device, binding) ?? binding.rest) - binding.full) < HAT_TOLERANCE;
-    }
-    return (this.#share(device, role) ?? 0) > 0.6;
+    return binding ? worked(device, binding) : null;
   }
 }
 

@@ -1,4 +1,4 @@
-import { computed, effect, signal } from "@preact/signals";
+import { batch, computed, effect, signal } from "@preact/signals";
 import { MODES, type Mode, type Pose, type Reason, type Request } from "../protocol";
 import { Emitter } from "../station/emitter";
 import type { Station } from "../station/station";
@@ -23,7 +23,7 @@ interface Wish {
 export class Helm {
   /** Shown in place of the vehicle's mode until that has caught up. */
   readonly #wish = signal<Wish | null>(null);
-  readonly #engaging = signal(0);
+  #unanswered = 0;
   readonly #state = computed(() => this.station.picture.value?.state.value);
   /** What both the vehicle and this workstation can do. */
   readonly usable = computed(() => {
@@ -46,6 +46,8 @@ export class Helm {
   });
   /** A Cancel has been sent. Carries the vehicle's answer, so that modes can drop their drafts. */
   readonly cancelled = new Emitter<Promise<Reason | null>>();
+  /** An Engage is being sent. */
+  readonly engaging = new Emitter();
   readonly drafted = new Emitter<CorridorDraft>();
 
   constructor(
@@ -69,8 +71,11 @@ export class Helm {
   choose(mode: Mode): void {
     if (!this.usable.peek().includes(mode) || mode === this.selected.peek()) return;
     if (!this.station.mayCommand.peek()) return;
-    this.#wish.value = { mode, statesSinceAnswer: null };
-    if (this.#state.peek()?.phase === "engaged" || this.#engaging.peek()) void this.engage();
+    batch(() => {
+      const engaged = this.#state.peek()?.phase === "engaged" || this.#engageUnderWay;
+      this.#wish.value = { mode, statesSinceAnswer: null };
+      if (engaged) void this.engage();
+    });
   }
 
   /** Takes control and engages the selected mode, lifting a latched stop. */
@@ -79,9 +84,10 @@ export class Helm {
     if (!mode) return;
     const wish: Wish = { mode, statesSinceAnswer: null };
     this.#wish.value = wish;
-    this.#engaging.value += 1;
+    this.#unanswered += 1;
+    this.engaging.emit();
     const refusal = await this.station.command({ type: "engage", mode });
-    this.#engaging.value -= 1;
+    this.#unanswered -= 1;
     if (!refusal) wish.statesSinceAnswer = 0;
     else if (this.#wish.peek() === wish && this.#state.peek()?.phase === "engaged") {
       this.#wish.value = null;
@@ -90,8 +96,7 @@ export class Helm {
 
   /** Engages a vehicle that is waiting. A latched stop is not lifted in passing. */
   engageOnFirstUse(): void {
-    const underWay = this.#engaging.peek() > 0 || this.#wish.peek()?.statesSinceAnswer != null;
-    if (this.#state.peek()?.phase === "waiting" && !underWay) void this.engage();
+    if (this.#state.peek()?.phase === "waiting" && !this.#engageUnderWay) void this.engage();
   }
 
   /** Sends a mode's intent, after taking control and engaging if this is the first. */
@@ -110,6 +115,11 @@ export class Helm {
   editAsCorridor(draft: CorridorDraft): void {
     this.choose("corridor");
     if (this.selected.peek() === "corridor") this.drafted.emit(draft);
+  }
+
+  /** An Engage has been sent, and the vehicle's state does not show it yet. */
+  get #engageUnderWay(): boolean {
+    return this.#unanswered > 0 || typeof this.#wish.peek()?.statesSinceAnswer === "number";
   }
 
   #follow(mode: Mode | null): void {

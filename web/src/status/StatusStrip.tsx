@@ -42,7 +42,7 @@ function Speed({ station }: Props) {
 
 function Limit({ station, speedLimit }: Props & { speedLimit: SpeedLimit }) {
   const wish = speedLimit.wish.value;
-  const limitMps = wish?.mps ?? station.picture.value?.state.value?.speed_limit_mps;
+  const limitMps = speedLimit.shownMps.value;
   return (
     <Cell title="Limit" class="status-limit">
       <Stepper

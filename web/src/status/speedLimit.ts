@@ -1,4 +1,5 @@
-import { signal } from "@preact/signals";
+import { computed, signal } from "@preact/signals";
+import type { Helm } from "../modes/helm";
 import type { Station } from "../station/station";
 
 export const KMH_PER_MPS = 3.6;
@@ -8,11 +9,21 @@ export class SpeedLimit {
   /** Sent and not yet answered. */
   readonly wish = signal<{ mps: number } | null>(null);
 
-  constructor(private readonly station: Station) {}
+  /** Direct driving has a limit of its own, and a vehicle tells only that of the mode it is in. */
+  readonly shownMps = computed(() => {
+    const state = this.station.picture.value?.state.value;
+    if ((state?.mode === "direct") !== (this.helm.selected.value === "direct")) return undefined;
+    return this.wish.value?.mps ?? state?.speed_limit_mps;
+  });
+
+  constructor(
+    private readonly station: Station,
+    private readonly helm: Helm,
+  ) {}
 
   async step(direction: 1 | -1): Promise<void> {
     const picture = this.station.picture.value;
-    const nowMps = this.wish.value?.mps ?? picture?.state.value?.speed_limit_mps;
+    const nowMps = this.shownMps.value;
     if (!picture || nowMps === undefined) return;
     const topMps = picture.profile.max_speed_mps;
     const stepMps = (topMps * KMH_PER_MPS > 20 ? 5 : 0.5) / KMH_PER_MPS;
