@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from farhelm_agent.control.dynamic_mpc import DynamicMpc
 from farhelm_agent.control.tracker import track
 from farhelm_agent.planning.trajectory import Trajectory
 from farhelm_agent.safety.gate import Request
@@ -14,4 +15,5 @@ Tracker = Callable[[Trajectory | None, Ego, bool], Request]
 
 TRACKERS: dict[str, Callable[[VehicleProfile], Tracker]] = {
     "feedback": lambda profile: partial(track, profile),
+    "mpc": DynamicMpc,
 }

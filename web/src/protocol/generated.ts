@@ -19,7 +19,7 @@ export interface OperatorFrames {
     | LoadScenario
     | Drive
     | PickSuggestion
-    | VirtualPoses
+    | VirtualTrail
     | SetGoal;
   received:
     | Ack
@@ -381,8 +381,11 @@ export interface PickSuggestion {
    */
   id: string;
 }
-export interface VirtualPoses {
-  type: "virtual_poses";
+/**
+ * Sent 20 times a second. It repeats every unconfirmed mark, so any one may be dropped.
+ */
+export interface VirtualTrail {
+  type: "virtual_trail";
   vehicle: string;
   /**
    * The lease under which it was given.
@@ -393,9 +396,35 @@ export interface VirtualPoses {
    */
   view_stamp: number;
   /**
-   * Unique among all operators: use a random prefix and a counter.
+   * A new name replaces the trail. It must start where the real vehicle is.
    */
-  id: string;
+  trail: string;
+  /**
+   * The number of the first of `marks`: at most the last `VirtualState.received`.
+   */
+  first: number;
+  /**
+   * About an eighth of a wheelbase apart, and never more than a whole one.
+   *
+   * @maxItems 512
+   */
+  marks: TrailMark[];
+  head: TrailMark;
+  /**
+   * In the head's direction.
+   */
+  speed_mps: number;
+}
+/**
+ * A place that the virtual vehicle's rear axle has passed.
+ */
+export interface TrailMark {
+  x: number;
+  y: number;
+  /**
+   * It got there backwards. A mark is laid wherever the gear changes.
+   */
+  reverse: boolean;
 }
 export interface SetGoal {
   type: "set_goal";
@@ -845,8 +874,56 @@ export interface DirectState {
 export interface Suggestions {
   type: "suggestions";
 }
+/**
+ * Sent while the virtual mode is selected or drives.
+ */
 export interface VirtualState {
   type: "virtual_state";
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  stamp: number;
+  /**
+   * What the virtual vehicle may do, so that the real one keeps up. Zero unless engaged.
+   */
+  top_speed_mps: number;
+  /**
+   * Less than full lock, which leaves the real vehicle some for corrections.
+   */
+  max_steer_rad: number;
+  /**
+   * How far the head may get beyond `followed_m`.
+   */
+  leash_m: number;
+  headway_s: number;
+  /**
+   * The newest trail that the vehicle has heard of.
+   */
+  trail: string | null;
+  following: Following | null;
+  /**
+   * Why that trail was refused or given up. Only a new one moves the vehicle.
+   */
+  ended: Reason | null;
+}
+export interface Following {
+  /**
+   * How many marks have arrived.
+   */
+  received: number;
+  /**
+   * The real vehicle's progress from the first mark, along the chords between the marks.
+   */
+  followed_m: number;
+  /**
+   * From there to the head.
+   */
+  spacing_m: number;
+  head: Pose;
+  /**
+   * On the trail, on the genetic planner's detour, or with no detour found.
+   */
+  course: "trail" | "detour" | "obstructed";
 }
 export interface GoalState {
   type: "goal_state";
