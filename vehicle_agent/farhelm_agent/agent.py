@@ -43,7 +43,7 @@ class Agent:
         self.pilot = Pilot(vehicle.profile, settings, self._lanes)
         self.intents = IntentHandler(self.pilot, {choice.id for choice in scenarios})
         self.mission: Mission | None = None
-        self._hello = VehicleHello(
+        self.hello = VehicleHello(
             vehicle=name,
             boot=boot,
             profile=vehicle.profile,
@@ -63,7 +63,7 @@ class Agent:
     def connect(self, now: float) -> None:
         """A socket has opened. The tower may know nothing, so everything is sent afresh."""
         self._channel = Channel(now)
-        self._channel.send(self._hello.model_copy(update={"epoch": self.pilot.supervisor.epoch}))
+        self._channel.send(self.hello.model_copy(update={"epoch": self.pilot.supervisor.epoch}))
         self._reporter, self._mission_sent = Reporter(self.pilot, self._lanes), None
 
     def disconnect(self) -> None:

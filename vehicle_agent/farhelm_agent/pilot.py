@@ -50,6 +50,7 @@ class Pilot:
         self.verdict: Verdict | None = None
         self.reason: Reason | None = None
         self.gate_interventions = 0
+        self._lanes = lanes
         self._gate = Gate(profile, settings.safety)
         self._planner = Planner(profile, settings, lanes)
         self._trackers = {name: make(profile) for name, make in TRACKERS.items()}
@@ -115,7 +116,14 @@ class Pilot:
             limit = min(limit, self.profile.max_reverse_speed_mps)
         planner = self.options["planner"]
         return PlanRequest(
-            view.ego, view.grid, view.sightings, task, float(limit), self._trajectory, planner
+            view.ego,
+            view.grid,
+            view.sightings,
+            task,
+            float(limit),
+            self._trajectory,
+            planner,
+            self._lanes,
         )
 
     def plan(self, request: PlanRequest) -> PlanResult:

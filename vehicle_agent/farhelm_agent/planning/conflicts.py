@@ -1,6 +1,7 @@
 """Where and when road users take up the path, and whether to go first or to wait."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,7 +73,7 @@ class Traffic:
             for prediction in predictions
             if not prediction.parked
             for motion in prediction.manoeuvres
-            if (conflict := self._conflict(poses, body, prediction, motion, profile))
+            for conflict in self._conflicts(poses, body, prediction, motion, profile)
         ]
         walls: list[Wall] = []
         # Waiting for one can cost the lead over another, so decide again until nothing changes.
@@ -85,30 +86,30 @@ class Traffic:
             undecided = [each for each, goes in zip(undecided, first, strict=True) if goes]
         return walls
 
-    def _conflict(
+    def _conflicts(
         self, poses: Path, body: Body, prediction: Prediction, motion: Path, profile: SpeedProfile
-    ) -> _Conflict | None:
-        speed = profile.speed
+    ) -> Iterator[_Conflict]:
+        """One for each time that the manoeuvre takes up the path."""
+        speed, start = profile.speed, poses[0, S]
         stopping = speed * self._profile.accel_lag_s + speed**2 / (
             2 * self._trajectory.comfort_accel_mps2
         )
         margin = self._traffic.margin_m * self._scale
         taken = occupancy(poses, body, motion, prediction.body, margin, profile.steps)
-        if taken[:, 0].min() <= poses[0, S]:
+        if taken[:, 0].min() <= start:
             # Waiting here would not keep the margin either, so only a real collision counts.
             margin *= _TIGHT_MARGIN_SHARE
             taken = occupancy(poses, body, motion, prediction.body, margin, profile.steps)
-        during = np.isfinite(taken[:, 0])
-        if not during.any():
-            return None
-        first = int(during.argmax())
-        if taken[first, 0] <= poses[0, S] and _comes_from_behind(poses, motion[first]):
-            return None
-        wall = self._wall(taken, prediction, margin)
-        committed = wall.safe.min() < stopping and speed > 0.5 * self._scale
-        in_its_way = taken[:, 0].min() <= poses[0, S]
-        lead_s = _COMMITTED_LEAD_S if committed else self._traffic.go_first_s
-        return _Conflict(taken, wall, 0.0 if in_its_way else lead_s)
+        edges = np.diff(np.isfinite(taken[:, 0]), prepend=False, append=False)
+        for first, after in np.flatnonzero(edges).reshape(-1, 2):
+            if taken[first, 0] <= start and _comes_from_behind(poses, motion[first]):
+                return
+            once = np.tile((np.inf, -np.inf, 0.0), (len(taken), 1))
+            once[first:after] = taken[first:after]
+            wall = self._wall(once, prediction, margin)
+            committed = wall.safe.min() < stopping and speed > 0.5 * self._scale
+            lead_s = _COMMITTED_LEAD_S if committed else self._traffic.go_first_s
+            yield _Conflict(once, wall, 0.0 if once[:, 0].min() <= start else lead_s)
 
     def _wall(self, taken: Array, prediction: Prediction, margin: float) -> Wall:
         settings, scale, during = self._trajectory, self._scale, np.isfinite(taken[:, 0])

@@ -13,6 +13,7 @@ from farhelm_agent.geometry.sweep import Raster
 from farhelm_agent.planning.speed_profile import Wall
 from farhelm_agent.planning.trajectory import Trajectory
 from farhelm_agent.world.ego import Ego
+from farhelm_agent.world.lane_map import LaneMap
 from farhelm_agent.world.perception import Sighting
 from farhelm_agent.world.prediction import Prediction
 from farhelm_protocol import Reason
@@ -59,6 +60,7 @@ class PlanRequest:
     last: Trajectory | None = None
     """The trajectory in force, which the new one must join smoothly."""
     planner: str = "chomp"
+    lanes: LaneMap | None = None
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,13 @@ import shapely
 from numpy.typing import NDArray
 
 from farhelm_agent.compiled import Array, Cells, kernel
+from farhelm_agent.geometry.body import Body
+from farhelm_agent.geometry.path import HEADING, Path, X, Y
 from farhelm_agent.geometry.sweep import Raster
 from farhelm_protocol import FREE, OCCUPIED, UNKNOWN
 
 _SUBPIXEL_BITS = 4
+_NEIGHBOURS = np.ones((3, 3), dtype=np.uint8)
 
 
 class Field(NamedTuple):
@@ -35,34 +38,67 @@ class FreeSpace:
     """The distance to the region's edge."""
     room: Field
     """The smaller of the two."""
+    likely: "FreeSpace | None" = None
+    """The same with kerbs where the map has them and the sensors have not looked yet."""
 
 
 def free_space(
     grid: Raster,
     region: shapely.Geometry,
-    window: tuple[float, float, float, float],
+    window: Sequence[float],
     erased: Sequence[Array] = (),
     added: Sequence[Array] = (),
+    roads: Sequence[Array] = (),
 ) -> FreeSpace:
-    """`window` is west, south, east, north. `erased` and `added` are convex polygons."""
+    """`window` is west, south, east, north. `erased` and `added` are convex polygons.
+
+    `roads` are the outlines of the mapped lanes, where the drive is known to keep to them.
+    """
     raster = standing_grid(grid, window, erased)
-    cells = raster.cells
     for polygon in added:
-        cv2.fillConvexPoly(cells, _pixels(raster, polygon), OCCUPIED, shift=_SUBPIXEL_BITS)
-    inside = np.zeros_like(cells)
+        cv2.fillConvexPoly(raster.cells, _pixels(raster, polygon), OCCUPIED, shift=_SUBPIXEL_BITS)
+    inside = np.zeros_like(raster.cells)
     rings = shapely.get_rings(shapely.get_parts(region))
     outlines = [_pixels(raster, shapely.get_coordinates(ring)) for ring in rings]
     cv2.fillPoly(inside, outlines, 1, shift=_SUBPIXEL_BITS)
-    outside = inside == 0
-    # OpenCV fills the cells that an outline passes through. Distances are measured to those, and
-    # only the ones beyond collide, so a path that keeps its distance always passes the check.
+    # Cells are too coarse to judge a narrow corridor by, so only those well outside collide, and
+    # `first_outside` has the last word. Distances are measured to the cells on the outline.
+    outside = cv2.dilate(inside, _NEIGHBOURS) == 0
     cv2.polylines(inside, outlines, True, 0, shift=_SUBPIXEL_BITS)
-
-    obstacles = _distances(raster, (cells != OCCUPIED).view(np.uint8), raster.resolution / 2)
     boundary = _distances(raster, inside, 0.0)
-    cells[outside] = OCCUPIED
-    room = obstacles._replace(values=np.minimum(obstacles.values, boundary.values))
-    return FreeSpace(raster, obstacles, boundary, room)
+
+    def with_obstacles(cells: Cells, likely: FreeSpace | None = None) -> FreeSpace:
+        obstacles = _distances(raster, (cells != OCCUPIED).view(np.uint8), raster.resolution / 2)
+        cells[outside] = OCCUPIED
+        room = obstacles._replace(values=np.minimum(obstacles.values, boundary.values))
+        return FreeSpace(raster._replace(cells=cells), obstacles, boundary, room, likely)
+
+    likely = None
+    if roads and (kerbs := _unseen_kerbs(raster, roads) & ~outside).any():
+        likely = with_obstacles(np.where(kerbs, np.uint8(OCCUPIED), raster.cells))
+    return with_obstacles(raster.cells, likely)
+
+
+def _unseen_kerbs(raster: Raster, roads: Sequence[Array]) -> NDArray[np.bool_]:
+    road = np.zeros_like(raster.cells)
+    for outline in roads:
+        cv2.fillPoly(road, [_pixels(raster, outline)], 1, shift=_SUBPIXEL_BITS)
+    # Neighbouring lanes leave slivers between them.
+    off_road = cv2.dilate(road, _NEIGHBOURS, iterations=2) == 0
+    return np.asarray(off_road & (raster.cells == UNKNOWN))
+
+
+def first_outside(space: FreeSpace, region: shapely.Geometry, body: Body, poses: Path) -> int:
+    """The first row whose exact footprint is not within the region, or -1."""
+    circles = body.cover()
+    near = np.flatnonzero(
+        _least_distances(space.boundary, poses, circles.centres)
+        < circles.radius + space.raster.resolution
+    )
+    if not len(near):
+        return -1
+    inside = shapely.contains(region, shapely.polygons(body.corners(poses[near])))
+    return -1 if inside.all() else int(near[inside.argmin()])
 
 
 def standing_grid(grid: Raster, window: Sequence[float], erased: Sequence[Array]) -> Raster:
@@ -123,3 +159,14 @@ def distance_at(field: Field, x: float, y: float) -> tuple[float, float, float]:
         eastward / field.resolution,
         (north - south) / field.resolution,
     )
+
+
+@kernel
+def _least_distances(field: Field, poses: Path, centres: Array) -> Array:
+    least = np.full(len(poses), np.inf)
+    for k in range(len(poses)):
+        cos, sin = math.cos(poses[k, HEADING]), math.sin(poses[k, HEADING])
+        for ahead in centres:
+            distance = distance_at(field, poses[k, X] + ahead * cos, poses[k, Y] + ahead * sin)[0]
+            least[k] = min(least[k], distance)
+    return least

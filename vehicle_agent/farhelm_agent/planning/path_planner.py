@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from farhelm_agent.geometry.path import (
     Path,
     S,
     advance,
+    points_of,
     pose_at,
     project,
     row_before,
@@ -21,19 +23,20 @@ from farhelm_agent.geometry.path import (
     through,
     turn,
 )
-from farhelm_agent.geometry.sweep import first_contact
+from farhelm_agent.geometry.sweep import Raster, first_contact
 from farhelm_agent.planning.chomp.optimiser import Chomp
 from farhelm_agent.planning.cycle import Guidance
-from farhelm_agent.planning.free_space import FreeSpace
+from farhelm_agent.planning.free_space import FreeSpace, first_outside
 from farhelm_agent.settings import PathSettings
 from farhelm_agent.world.ego import Ego
-from farhelm_protocol import Reason, VehicleProfile
+from farhelm_protocol import UNKNOWN, Reason, VehicleProfile
 
 _MAX_OFFSET_M = 0.3
 _MAX_HEADING_ERROR = 0.1
 """A vehicle further off its path than these gets a path that starts where it is."""
 _FADE_M = 9.0
 _BESIDE_END_M = 1.0
+_RECONSIDER_S = 0.95
 
 
 @dataclass(frozen=True)
@@ -67,18 +70,23 @@ class PathPlanner:
     def __init__(self, profile: VehicleProfile, settings: PathSettings) -> None:
         self._profile, self._settings = profile, settings
         self._scale = scale_of(profile)
+        self._reconsidered_at = -math.inf
         self._last: tuple[Hashable, Array] | None = None
 
     def plan(self, ego: Ego, guidance: Guidance, space: FreeSpace) -> PlannedPath:
         last = self._last[1] if self._last and self._last[0] == guidance.identity else None
         start, fixed = self._start(ego, guidance.reverse, last)
-        chomp = Chomp(self._profile, self._settings, guidance, space, fixed)
-        seed = chomp.complete(start, _FADE_M * self._scale if last is None else math.inf)
-
-        def check(points: Array) -> _Checked:
-            return self._check(points, ego, guidance, space, chomp)
-
-        best = self._search(chomp, check, seed, last)
+        # A way that is likely to be road comes before one through what may turn out to be kerb.
+        for assumed in filter(None, (space.likely, space)):
+            chomp = Chomp(self._profile, self._settings, guidance, assumed, fixed)
+            seed = chomp.complete(start, _FADE_M * self._scale if last is None else math.inf)
+            check = partial(self._check, ego=ego, guidance=guidance, space=assumed, chomp=chomp)
+            best = self._search(chomp, check, seed, last)
+            if best.fault is None:
+                break
+        if best.fault is None and ego.stamp - self._reconsidered_at > _RECONSIDER_S:
+            self._reconsidered_at = ego.stamp
+            best = self._seen_alternative(chomp, check, best, space) or best
         self._last = guidance.identity, best.points
         return self._conclude(best, guidance, chomp)
 
@@ -106,6 +114,22 @@ class PathPlanner:
         return (
             tried[-1] if free_waypoints is not None else max(tried[1:], key=lambda each: each.free)
         )
+
+    def _seen_alternative(
+        self, chomp: Chomp, check: Callable[[Array], _Checked], best: _Checked, space: FreeSpace
+    ) -> _Checked | None:
+        """A gentle way round the other side that is in plain view, where the present one is not."""
+        offsets = chomp.places(best.points)[:, 1]
+        unseen = _unseen_length(best.path, space.raster)
+        if np.abs(offsets).max() < self._profile.width_m or unseen < self._profile.wheelbase_m:
+            return None
+        way, free_waypoints = chomp.survey(best.points, None)
+        if free_waypoints is not None:
+            return None
+        other = check(chomp.smoothing_step(way))
+        gentle = np.abs(other.path[:, CURVATURE]).max() < 0.75 * self._profile.max_curvature
+        in_view = _unseen_length(other.path, space.raster) < 0.25 * unseen
+        return other if other.fault is None and gentle and in_view else None
 
     def _start(self, ego: Ego, reverse: bool, last: Array | None) -> tuple[Array, int]:
         """The waypoints to begin with, and how many of them are fixed."""
@@ -140,6 +164,10 @@ class PathPlanner:
         poses = stretch(path, 0.0, end, 1.5 * space.raster.resolution)
         body = Body.of(self._profile, guidance.reverse)
         contact = first_contact(space.raster, body, poses, self._settings.margin_m * self._scale)
+        outside = first_outside(
+            space, guidance.region, body, poses[: contact if contact >= 0 else None]
+        )
+        contact = outside if outside >= 0 else contact
         too_tight = np.abs(poses[:, CURVATURE]) > self._profile.max_curvature
         too_tight &= poses[:, S] > path[2, S]
         free, fault = end, None
@@ -165,3 +193,9 @@ class PathPlanner:
             return PlannedPath(best.path, best.free, best.free, reasons.END_BLOCKED)
         standoff = self._settings.standoff_m * self._scale
         return PlannedPath(best.path, best.free, max(best.free - standoff, 0.0), best.fault)
+
+
+def _unseen_length(path: Path, raster: Raster) -> float:
+    cells = ((points_of(path) - (raster.x, raster.y)) / raster.resolution).astype(int)
+    columns, rows = np.clip(cells, 0, np.array(raster.cells.shape[::-1]) - 1).T
+    return float(np.mean(raster.cells[rows, columns] == UNKNOWN) * (path[-1, S] - path[0, S]))

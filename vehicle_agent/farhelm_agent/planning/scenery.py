@@ -46,7 +46,8 @@ class Scenery:
         outlines = (self._to_drive_round(each, request, guidance) for each in predictions)
         added = [outline for outline in outlines if outline is not None]
         erased = moving_outlines(predictions, self._scale)
-        return free_space(request.grid, guidance.region, window, erased, added)
+        roads = request.lanes.outlines_along(points, window) if request.lanes else []
+        return free_space(request.grid, guidance.region, window, erased, added, roads)
 
     def _to_drive_round(
         self, prediction: Prediction, request: PlanRequest, guidance: Guidance

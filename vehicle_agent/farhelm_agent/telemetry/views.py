@@ -28,7 +28,7 @@ from farhelm_protocol import (
     pack_floats,
 )
 from farhelm_protocol.frames import wrap_angle
-from farhelm_protocol.messages.telemetry import MAX_LANES
+from farhelm_protocol.messages.telemetry import MAX_LANES, MAX_PREDICTIONS
 
 _PATH_STRIDE = 4
 _PATH_POINTS = 32
@@ -147,7 +147,7 @@ def road_users_view(pilot: Pilot, result: PlanResult) -> RoadUsers:
                 speed_mps=track.speed,
                 predictions=[
                     Points.pack(points_of(motion[::_PREDICTION_STRIDE][:_PREDICTION_POINTS]))
-                    for motion in moving
+                    for motion in moving[:MAX_PREDICTIONS]
                 ],
                 yielding_to=track.id in heeded,
             )

@@ -13,6 +13,7 @@ from farhelm_agent.vehicle import Lane, Track
 
 _ROUTE_LENGTH_M = 150.0
 _MAX_ROUTES = 6
+_ON_LANES_SHARE = 0.85
 _MAX_HEADING_ERROR = 0.5
 _RIVAL_FIT = 0.35
 """How much worse than the best a lane may fit and still count as a possible manoeuvre."""
@@ -22,8 +23,8 @@ class LaneMap:
     def __init__(self, lanes: Sequence[Lane]) -> None:
         self._lanes = [lane for lane in lanes if len(_centre(lane)) > 1]
         self._by_id = {lane.id: lane for lane in self._lanes}
-        outlines = [np.vstack([lane.left, lane.right[::-1]]) for lane in self._lanes]
-        self._index = shapely.STRtree([shapely.Polygon(outline) for outline in outlines])
+        self._outlines = [np.vstack([lane.left, lane.right[::-1]]) for lane in self._lanes]
+        self._index = shapely.STRtree([shapely.Polygon(outline) for outline in self._outlines])
         self._routes = lru_cache(maxsize=512)(self._find_routes)
 
     def near(self, x: float, y: float, radius: float) -> list[Lane]:
@@ -32,6 +33,13 @@ class LaneMap:
         found = self._index.query(point, predicate="dwithin", distance=radius)
         order = np.argsort(shapely.distance(self._index.geometries[found], point), kind="stable")
         return [self._lanes[k] for k in found[order]]
+
+    def outlines_along(self, points: Array, window: Sequence[float]) -> list[Array]:
+        """The outlines of the lanes in a window; none unless the points keep to the lanes."""
+        on_lanes = set(self._index.query(shapely.points(points), predicate="intersects")[0])
+        if len(on_lanes) < _ON_LANES_SHARE * len(points):
+            return []
+        return [self._outlines[k] for k in self._index.query(shapely.box(*window))]
 
     def routes_of(self, track: Track) -> list[tuple[Path, float, float]]:
         """The centre lines that it may follow, each with its station and offset. Best fit first."""

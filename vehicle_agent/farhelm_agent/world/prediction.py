@@ -63,13 +63,17 @@ class Predictor:
         along_reference = False
         if not sighting.standing and not walking:
             manoeuvres = self._along_lanes(track, distances)
-        if not sighting.standing and not manoeuvres and reference is not None:
-            manoeuvres = _along_reference(track, reference, distances)
-            along_reference = bool(manoeuvres)
+        if not sighting.standing and reference is not None:
+            beside = _along_reference(track, reference, distances)
+            along_reference = bool(beside) and not manoeuvres
+            if along_reference:
+                manoeuvres = beside
+            elif beside and _may_keep_coming(beside[0], manoeuvres, reference, track.width):
+                manoeuvres = [*manoeuvres[: MAX_PREDICTIONS - 1], *beside]
         if not manoeuvres:
             manoeuvres = [straight]
         elif age < _DRIFT_S and abs(turn(manoeuvres[0][0, HEADING], track.yaw)) > _DRIFTING_RAD:
-            manoeuvres = [*manoeuvres[: MAX_PREDICTIONS - 1], straight[self._times <= _DRIFT_S]]
+            manoeuvres = [*manoeuvres, straight[self._times <= _DRIFT_S]]
         queueing = not walking and now - sighting.moved_at < self._settings.queueing_s
         parked = sighting.standing and not queueing
         return Prediction(track, manoeuvres, age < 0.25, parked, along_reference)
@@ -100,6 +104,19 @@ def _along_reference(track: Track, reference: Path, distances: Array) -> list[Pa
     if abs(offset) > _BESIDE_ROAD_M or _ALIGNED_RAD < error < math.pi - _ALIGNED_RAD:
         return []
     return [_follow(reference, station, offset, 1.0 if error < math.pi / 2 else -1.0, distances)]
+
+
+def _may_keep_coming(beside: Path, by_lanes: list[Path], reference: Path, width: float) -> bool:
+    """Whether it is oncoming, and every lane would take it off our road before it has passed.
+
+    Drivers do go straight on from a turning lane, and pulling out on that hope would be reckless.
+    """
+    station, _ = project(reference, beside[0, X], beside[0, Y], reference[0, S], reference[-1, S])
+    if math.cos(pose_at(reference, station)[2] - beside[0, HEADING]) > 0:
+        return False
+    on_our_road = beside[:, S] <= station - reference[0, S]
+    strays = (np.hypot(*(each - beside)[on_our_road, X : Y + 1].T) for each in by_lanes)
+    return all(stray.max(initial=0.0) > 1.5 * width for stray in strays)
 
 
 @kernel

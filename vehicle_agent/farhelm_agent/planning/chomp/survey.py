@@ -23,7 +23,7 @@ _OFFSET_BINS = 64
 _HEADING_BINS = 36
 _LOYALTY = 1.5
 """The pull of the last path, as a multiple of the reference's. It keeps the side from flipping."""
-_UNSEEN_COST = 8.0
+_UNSEEN_COST = 12.0
 _X, _Y, _HEADING, _CURVATURE, _COST, _ROW, _PARENT = range(7)
 
 
