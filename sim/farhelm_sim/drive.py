@@ -1,7 +1,7 @@
 """One scripted drive through a scenario, and the figures that come of it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ from farhelm_agent.compiled import Array
 from farhelm_agent.settings import CONTROL_PERIOD_S, AgentSettings
 from farhelm_protocol import LinkShape, VehicleProfile
 from farhelm_protocol.messages.base import Mode
+from farhelm_protocol.traces import LinkTrace
 from farhelm_sim.lockstep import Lockstep, Operator
 from farhelm_sim.operators.corridor import CorridorOperator
 from farhelm_sim.operators.direct import DirectOperator
@@ -46,7 +47,6 @@ _INDIRECT: dict[Mode, Callable[[Array, VehicleProfile, int], Operator]] = {
     "corridor": CorridorOperator,
     "suggest": SuggestOperator,
     "virtual": VirtualOperator,
-    "goal": GoalOperator,
 }
 
 
@@ -57,6 +57,8 @@ def scripted_operator(
     if mode == "direct":
         line = scenario.route if scenario.line is None else scenario.line
         return DirectOperator(scenario.route, line, scenario.profile, seed, predictive)
+    if mode == "goal":
+        return GoalOperator(scenario.route, scenario.profile, seed, goal_yaw=scenario.goal_yaw)
     return _INDIRECT[mode](scenario.route, scenario.profile, seed)
 
 
@@ -68,10 +70,11 @@ def drive(
     settings: AgentSettings | None = None,
     mode: Mode = "corridor",
     predictive: bool = True,
+    traces: Sequence[LinkTrace] = (),
 ) -> Lockstep:
     """Until arrival, the first contact or the time limit."""
     operator = scripted_operator(mode, scenario, seed, predictive)
-    run = Lockstep(Simulation(scenario, seed), operator, link, settings, seed)
+    run = Lockstep(Simulation(scenario, seed), operator, link, settings, seed, traces=traces)
     referee = run.world.referee
 
     def over() -> bool:

@@ -20,7 +20,7 @@ from farhelm_sim.maps.street_map import Obstacle, PlanningProblem, StreetMap
 from farhelm_sim.placement import Placement
 from farhelm_sim.scenario_file import MoverTable, ScenarioFile
 from farhelm_sim.shapes import arc_lengths, enclosed_area, round_corners, size_scale
-from farhelm_sim.traffic import Timetable, mover_timetable
+from farhelm_sim.traffic import Timetable, mover_timetable, with_halt
 
 _DEFAULT = "building-site"
 _BUILTINS = {
@@ -58,6 +58,8 @@ class Scenario:
     obstacles: tuple[Obstacle, ...]
     timetables: tuple[Timetable, ...]
     """The movers, then the recorded traffic."""
+    goal_yaw: float | None = None
+    """Where the nose should point at the route's end. None means along the route."""
 
 
 def builtin_scenarios() -> list[ScenarioChoice]:
@@ -112,6 +114,7 @@ def _resolve(file: ScenarioFile, street_map: StreetMap, path: Path) -> Scenario:
         road=road,
         obstacles=obstacles,
         timetables=(*map(_mover, file.mover), *street_map.traffic),
+        goal_yaw=problem.goal_yaw if problem and goal and file.goal_yaw is None else file.goal_yaw,
     )
 
 
@@ -191,4 +194,8 @@ def _mover(table: MoverTable) -> Timetable:
     length, width = table.size
     trigger = (table.trigger[0], table.trigger[1], table.trigger[2]) if table.trigger else None
     path = round_corners(table.path)
-    return mover_timetable(table.kind, (length, width), path, table.speed_mps, trigger)
+    timetable = mover_timetable(table.kind, (length, width), path, table.speed_mps, trigger)
+    if table.halt is None or table.speed_mps < 1e-6:
+        return timetable
+    halt = table.halt
+    return with_halt(timetable, table.speed_mps, halt.after_m, halt.decel_mps2, halt.for_s)

@@ -49,12 +49,19 @@ class ObstacleTable(Table):
     name: Label | None = None
 
 
+class HaltTable(Table):
+    after_m: Annotated[float, Field(ge=0, le=1e5)]
+    decel_mps2: Annotated[float, Field(ge=0.1, le=20)]
+    for_s: Annotated[float, Field(ge=0.01, le=86_400)]
+
+
 class MoverTable(Table):
     kind: ObjectKind
     size: Annotated[list[_Extent], Field(min_length=2, max_length=2)]
     path: _Line
     speed_mps: Annotated[float, Field(ge=0, le=70)]
     trigger: Annotated[_Triple, AfterValidator(_check_trigger)] | None = None
+    halt: HaltTable | None = None
 
 
 class RoadTable(Table):
@@ -78,6 +85,7 @@ class ScenarioFile(Document):
     vehicle: str = "car"
     start: _Triple | None = None
     route: _Line | None = None
+    goal_yaw: Annotated[float, Field(ge=-1e3, le=1e3)] | None = None
     line: _Line | None = None
     time_limit_s: Annotated[float, Field(gt=0, le=86_400)] | None = None
     road: Annotated[list[RoadTable], Field(max_length=MAX_TABLES)] = []

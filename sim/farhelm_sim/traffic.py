@@ -3,7 +3,7 @@
 import bisect
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from farhelm_protocol.messages.telemetry import ObjectKind
 from farhelm_sim.shapes import arc_lengths, box_corners, headings, resample
 
 _MAX_MOVER_SAMPLES = 10_000
+_PULLING_AWAY_MPS2 = 1.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,6 +62,31 @@ def mover_timetable(
         return Timetable(kind, *size, [0.0, math.inf], [poses[0], poses[0]], trigger=trigger)
     times = np.linspace(0.0, arc_lengths(path)[-1] / speed, len(poses)).tolist()
     return Timetable(kind, *size, times, poses, trigger=trigger)
+
+
+def with_halt(
+    steady: Timetable, speed: float, after_m: float, decel: float, for_s: float
+) -> Timetable:
+    """It starts to brake after so many metres, stands for a while, and pulls away again."""
+    distances = np.array(steady.times) * speed
+    braking_m, pulling_m = speed**2 / (2 * decel), speed**2 / (2 * _PULLING_AWAY_MPS2)
+    stand = min(after_m + braking_m, distances[-1])
+    marks = np.sort(np.append(np.union1d(distances, [stand]), stand))
+    before = np.arange(len(marks)) <= np.argmax(marks >= stand)
+    # Times count from the moment it stands, backward through the braking and on through the rest.
+    short, past = np.maximum(stand - marks, 0), np.maximum(marks - stand, 0)
+    until = (
+        np.sqrt(2 * np.minimum(short, braking_m) / decel) + np.maximum(short - braking_m, 0) / speed
+    )
+    since = (
+        np.sqrt(2 * np.minimum(past, pulling_m) / _PULLING_AWAY_MPS2)
+        + np.maximum(past - pulling_m, 0) / speed
+    )
+    times = until[0] + np.where(before, -until, for_s + since)
+    poses = np.column_stack(
+        [np.interp(marks, distances, part) for part in np.array(steady.poses).T]
+    )
+    return replace(steady, times=times.tolist(), poses=poses.tolist())
 
 
 def user_corners(user: Track) -> Array:

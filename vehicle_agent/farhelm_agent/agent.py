@@ -1,6 +1,7 @@
 """The agent's core: a pilot and its link to the tower. It does no I/O and reads no clock."""
 
 import logging
+import math
 from collections.abc import Sequence
 
 from farhelm_agent.intents import IntentHandler
@@ -68,6 +69,10 @@ class Agent:
 
     def disconnect(self) -> None:
         self._channel = None
+
+    def held_back_s(self, now: float) -> float:
+        """How long telemetry has been waiting for room on the link. Without a link, for ever."""
+        return self._channel.held_back_s(now) if self._channel else math.inf
 
     def receive(self, frame: bytes, now: float) -> None:
         """Raises BacklogError if the tower has stopped reading."""

@@ -156,7 +156,15 @@ def _problem(problem: Any) -> PlanningProblem:
     x, y, yaw = _checked([*_centre(state.position), _middle(state.orientation)]).tolist()
     positions = (getattr(goal, "position", None) for goal in problem.goal.state_list)
     goal = shapely.union_all([_area(shape) for shape in positions if shape is not None])
-    return PlanningProblem((x, y, yaw), None if goal.is_empty else goal)
+    return PlanningProblem((x, y, yaw), None if goal.is_empty else goal, _goal_yaw(problem))
+
+
+def _goal_yaw(problem: Any) -> float | None:
+    """None unless the goal is strict about it."""
+    wanted = getattr(next(iter(problem.goal.state_list), None), "orientation", None)
+    if wanted is None or (isinstance(wanted, Interval) and not wanted.end - wanted.start < 1.0):
+        return None
+    return float(_checked(_middle(wanted)))
 
 
 def _timetable(obstacle: Any, step_s: float) -> Timetable:

@@ -25,6 +25,7 @@ class PlanningProblem:
     start: tuple[float, float, float]
     """x, y and yaw of the middle of the body."""
     goal: shapely.Geometry | None
+    goal_yaw: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,7 +6,9 @@ from farhelm_sim.operators.console import Console
 
 
 class GoalOperator:
-    def __init__(self, route: Array, profile: VehicleProfile, seed: int) -> None:
+    def __init__(
+        self, route: Array, profile: VehicleProfile, seed: int, goal_yaw: float | None = None
+    ) -> None:
         self._route = route
 
     def act(self, console: Console, now: float) -> None:

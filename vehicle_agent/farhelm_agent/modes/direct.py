@@ -1,10 +1,11 @@
 """The direct mode: the operator steers, and the cruise control decides the speed."""
 
 import math
+from collections import deque
 from dataclasses import replace
 
 from farhelm_agent import reasons
-from farhelm_agent.geometry.path import arc, points_of
+from farhelm_agent.geometry.path import S, arc, points_of
 from farhelm_agent.modes.mode import DrivingMode, View
 from farhelm_agent.planning.cruise import Cruise
 from farhelm_agent.planning.cycle import PlanResult, Task
@@ -40,6 +41,7 @@ class DirectMode(DrivingMode):
         """When, and the steering angle then."""
         self._rolling_out = False
         self._held_back = False
+        self._ages: deque[tuple[float, float]] = deque(maxlen=64)
 
     def receive(self, command: Command, view: View) -> bool:
         ego = view.ego
@@ -51,6 +53,7 @@ class DirectMode(DrivingMode):
             self._taken_over, self._rolling_out = (ego.stamp, ego.steer_sent), False
             self._steer = ego.steer_sent
         self._stick, self._received_at = command, ego.stamp
+        self._ages.append((ego.stamp, self._age))
         if command.hold and self._age <= self._direct.max_loop_age_s:
             since, before = self._taken_over
             share = min(1.0, (ego.stamp - since) / self._direct.blend_s)
@@ -111,6 +114,9 @@ class DirectMode(DrivingMode):
         unanswered = (view.loop_age or 0.0) + self._direct.brake_after_s + self.profile.accel_lag_s
         top = speed + max(ego.accel, 0.0) * unanswered
         length = max((speed + top) / 2 * unanswered + top**2 / (2 * self._decel), 1e-3)
+        motion = view.result.motion if view.result and view.driving == self.name else None
+        if motion and motion.blocked:
+            length = min(length, max(motion.path[-1, S], 1e-3))
         curvature = math.tan(-steer if ego.reverse else steer) / self.profile.wheelbase_m
         corridor = arc(ego.x, ego.y, ego.heading(ego.reverse), curvature, length, length / 8)
         held = stick is not None and stick.hold and not self._rolling_out
@@ -134,7 +140,11 @@ class DirectMode(DrivingMode):
 
     def _adapted_limit(self, view: View) -> float:
         """Germany's StVFernLV: the distance covered in one loop stays what it is at 0.2 s."""
-        age = max(view.loop_age or 0.0, self._direct.full_speed_age_s)
+        # The worst of the last second, or the limit would waver with every frame.
+        ages = [age for at, age in self._ages if at > view.ego.stamp - 1.0] or [
+            view.loop_age or 0.0
+        ]
+        age = max(*ages, self._direct.full_speed_age_s)
         return view.speed_limits[self.name] * self._direct.full_speed_age_s / age
 
     def _curvature(self, reverse: bool) -> float:
