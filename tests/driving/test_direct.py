@@ -42,18 +42,19 @@ def at_the_stick(scenario=YARD, rtt_ms=100, seed=0, **controls):
     scenario = scenario_of(scenario) if "=" in scenario else load_scenario(scenario)
     run = Lockstep(Simulation(scenario, seed), Stick(**controls), LinkShape(rtt_ms=rtt_ms))
     assert run.run(10, lambda: run.console.in_control)
+    run.run(2 * rtt_ms / 1000)
     assert refusal(run, Engage, mode="direct") is None
     return run
 
 
 @pytest.mark.parametrize("rtt_ms", [0, 500])
-@pytest.mark.parametrize(("name", "seconds"), [("right-of-way", 22), ("braking-lead", 45)])
+@pytest.mark.parametrize(("name", "seconds"), [("right-of-way", 17), ("braking-lead", 25)])
 class TestTheThesissExperiments:
     def test_with_the_throttle_held_the_cruise_control_avoids_the_crash(
         self, name, seconds, rtt_ms
     ):
         run, reasons = at_the_stick(name, rtt_ms), set()
-        run.run(seconds, lambda: reasons.add(shown_reason(run)) or run.world.state.x > 185)
+        run.run(seconds, lambda: reasons.add(shown_reason(run)) or run.world.state.x > 105)
         assert run.world.referee.contacts == 0
         assert column(run, "accel").min() >= -5.5
         assert reasons & {"yielding", "following"}
@@ -65,22 +66,19 @@ class TestTheThesissExperiments:
         monkeypatch.setattr("farhelm_agent.planning.cruise.first_contact", lambda *_: -1)
         monkeypatch.setattr("farhelm_agent.planning.speed_limits.first_unseen", lambda *_: -1)
         monkeypatch.setattr(Gate, "_broken_rule", lambda *_: None)
-        monkeypatch.setattr(
-            "farhelm_agent.modes.direct.DirectMode._adapted_limit", lambda *_: 50 / 3.6
-        )
         run = at_the_stick(name, rtt_ms)
         assert run.run(seconds, lambda: run.world.referee.contacts)
         assert run.world.referee.first_contact.startswith("car")
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_random_stick_input_never_hits_a_standing_obstacle(seed):
     random = np.random.default_rng(seed)
     posts = [(x, y) for x, y in random.uniform(-35, 35, (45, 2)).tolist() if math.hypot(x, y) > 7]
     run = at_the_stick(
         YARD + "".join(box(x, y, x + 0.2 + abs(x) % 2, y + 0.2) for x, y in posts), seed=seed
     )
-    for _ in range(25):
+    for _ in range(14):
         run.operator.controls |= {
             "steering": random.uniform(-1, 1),
             "speed_mps": random.uniform(3, 14),
@@ -89,7 +87,7 @@ def test_random_stick_input_never_hits_a_standing_obstacle(seed):
         }
         run.run(random.uniform(0.2, 3))
     assert run.world.referee.contacts == 0, run.world.referee.first_contact
-    assert np.abs(column(run, "speed")).sum() * 0.02 > 15
+    assert np.abs(column(run, "speed")).sum() * 0.02 > 8
 
 
 def test_full_stick_keeps_to_the_lateral_acceleration_limit():

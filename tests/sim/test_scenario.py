@@ -169,9 +169,9 @@ def test_every_missions_line_is_clear_of_kerbs_and_obstacles(shared):
 
 def test_a_halting_mover_brakes_at_its_rate_stands_and_drives_on():
     (lead,) = load_scenario("braking-lead").timetables
-    braking_from = 110 / 11
+    braking_from = 30 / 11
     assert lead.at(1, braking_from + 1).speed == pytest.approx(11 - 7, abs=0.5)
-    for seconds in (2, 26):
+    for seconds in (2, 15):
         standing = lead.at(1, braking_from + seconds)
-        assert (standing.x, standing.speed) == pytest.approx((66 + 110 + 11**2 / 14, 0))
-    assert lead.at(1, braking_from + 36).speed == pytest.approx(11)
+        assert (standing.x, standing.speed) == pytest.approx((66 + 30 + 11**2 / 14, 0))
+    assert lead.at(1, braking_from + 25).speed == pytest.approx(11)

@@ -47,7 +47,7 @@ def occupancy(
 
 
 @dataclass(frozen=True)
-class _Conflict:
+class Conflict:
     taken: Array
     wall: Wall
     lead_s: float
@@ -73,22 +73,22 @@ class Traffic:
             for prediction in predictions
             if not prediction.parked
             for motion in prediction.manoeuvres
-            for conflict in self._conflicts(poses, body, prediction, motion, profile)
+            for conflict in self.conflicts(poses, body, prediction, motion, profile)
         ]
         walls: list[Wall] = []
         # Waiting for one can cost the lead over another, so decide again until nothing changes.
         while undecided:
             distances = profile.drive(standing + walls)[:, 0]
-            first = [self._goes_first(conflict, distances, poses[-1, S]) for conflict in undecided]
+            first = [self.goes_first(conflict, distances, poses[-1, S]) for conflict in undecided]
             if all(first):
                 break
             walls += [each.wall for each, goes in zip(undecided, first, strict=True) if not goes]
             undecided = [each for each, goes in zip(undecided, first, strict=True) if goes]
         return walls
 
-    def _conflicts(
+    def conflicts(
         self, poses: Path, body: Body, prediction: Prediction, motion: Path, profile: SpeedProfile
-    ) -> Iterator[_Conflict]:
+    ) -> Iterator[Conflict]:
         """One for each time that the manoeuvre takes up the path."""
         speed, start = profile.speed, poses[0, S]
         stopping = speed * self._profile.accel_lag_s + speed**2 / (
@@ -109,7 +109,7 @@ class Traffic:
             wall = self._wall(once, prediction, margin)
             committed = wall.safe.min() < stopping and speed > 0.5 * self._scale
             lead_s = _COMMITTED_LEAD_S if committed else self._traffic.go_first_s
-            yield _Conflict(once, wall, 0.0 if once[:, 0].min() <= start else lead_s)
+            yield Conflict(once, wall, 0.0 if once[:, 0].min() <= start else lead_s)
 
     def _wall(self, taken: Array, prediction: Prediction, margin: float) -> Wall:
         settings, scale, during = self._trajectory, self._scale, np.isfinite(taken[:, 0])
@@ -131,7 +131,7 @@ class Traffic:
             reason = reasons.FOLLOWING if alignment > 0 else reasons.ONCOMING
         return Wall(contact, comfort, safe, speed, reason, prediction.track.id)
 
-    def _goes_first(self, conflict: _Conflict, distances: Array, path_end: float) -> bool:
+    def goes_first(self, conflict: Conflict, distances: Array, path_end: float) -> bool:
         steps = np.flatnonzero(np.isfinite(conflict.taken[:, 0]))
         earlier = np.maximum(steps - round(conflict.lead_s / self._trajectory.step_s), 0)
         last = conflict.taken[steps, 1]

@@ -81,7 +81,10 @@ class Cruise:
         wanted = SpeedProfile(
             np.array([0.0, reach]), np.full(2, speed), abs(ego.speed), settings, steps
         )
-        walls = standing_walls(profile, settings, planned, poses, body, grid, steps)
+        # The sensors' range moves along, so its edge matters only once a firm stop needs it all.
+        in_range = ego.speed**2 / (2 * direct.stop_mps2) + abs(ego.speed) + profile.length_m / 2
+        near = poses[poses[:, S] <= in_range]
+        walls = standing_walls(profile, settings, planned, near, body, grid, steps)
         walls += Traffic(profile, self.settings).walls(poses, body, predictions, wanted, walls)
         motion = plan_progress(profile, request, self.reverse, wanted, walls, reluctance=0.5)
         resting = motion is None

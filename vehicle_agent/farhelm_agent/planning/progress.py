@@ -10,10 +10,29 @@ from farhelm_agent.geometry.body import scale_of
 from farhelm_agent.planning.cycle import PlanRequest
 from farhelm_agent.planning.mpc.longitudinal import DISTANCE, JERK, SPEED, longitudinal_problem
 from farhelm_agent.planning.speed_profile import SpeedProfile, Wall
+from farhelm_agent.settings import TrajectorySettings
 from farhelm_protocol import Reason, VehicleProfile
 
 _SET_OFF_WITHIN_S = 1.0
 _REASON_WITHIN_S = 2.0
+
+
+def stays_put(
+    profile: VehicleProfile,
+    request: PlanRequest,
+    reverse: bool,
+    settings: TrajectorySettings,
+    target: Array,
+    reluctance: float = 1.0,
+) -> bool:
+    """Whether there is too little to gain from moving. `target` is from `SpeedProfile.drive`."""
+    last, scale = request.last, scale_of(profile)
+    under_way = last is not None and last.reverse == reverse and not last.resting
+    # Without a deadband the vehicle would inch after every flicker of a stop line.
+    least = settings.arrival_m * scale * (0.3 if under_way else reluctance)
+    soon = round(_SET_OFF_WITHIN_S / settings.step_s)
+    nowhere_to_go = target[3 * soon, DISTANCE] < least or target[soon, DISTANCE] < 0.1 * least
+    return bool(nowhere_to_go) and abs(request.ego.speed) < 0.2 * math.sqrt(scale)
 
 
 def plan_progress(
@@ -28,16 +47,11 @@ def plan_progress(
 
     `reluctance` widens the deadband for setting off. Raises UnsolvedError.
     """
-    settings, ego, last, scale = wanted.settings, request.ego, request.last, scale_of(profile)
-    under_way = last is not None and last.reverse == reverse and not last.resting
+    settings, ego, last = wanted.settings, request.ego, request.last
     target = wanted.drive(walls)
-    # Without a deadband the vehicle would inch after every flicker of a stop line.
-    least = settings.arrival_m * scale * (0.3 if under_way else reluctance)
-    soon = round(_SET_OFF_WITHIN_S / settings.step_s)
-    nowhere_to_go = target[3 * soon, DISTANCE] < least or target[soon, DISTANCE] < 0.1 * least
-    if nowhere_to_go and abs(ego.speed) < 0.2 * math.sqrt(scale):
+    if stays_put(profile, request, reverse, settings, target, reluctance):
         return None
-    jerk = last.at(last.motion[:, JERK], ego.stamp) if last and under_way else 0.0
+    jerk = last.at(last.motion[:, JERK], ego.stamp) if last and last.reverse == reverse else 0.0
     accel = ego.accel if ego.reverse == reverse else 0.0
     horizon = slice(1, settings.steps + 1)
     motion = longitudinal_problem(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -10,7 +10,7 @@ import shapely
 from farhelm_agent import reasons
 from farhelm_agent.compiled import Array, kernel
 from farhelm_agent.geometry.body import Body, box_separation, scale_of
-from farhelm_agent.geometry.path import HEADING, Path, S, X, Y
+from farhelm_agent.geometry.path import HEADING, Path, S, X, Y, pose_at, project
 from farhelm_agent.geometry.sweep import Raster, first_contact, first_unseen
 from farhelm_agent.safety.stopping_path import Actuators, Motion, stopping_path
 from farhelm_agent.settings import SafetySettings
@@ -63,6 +63,7 @@ class Gate:
     def __init__(self, profile: VehicleProfile, settings: SafetySettings) -> None:
         self._profile, self._settings = profile, settings
         self._margin = settings.margin_m * scale_of(profile)
+        self._last_safe: Path | None = None
         self._actuators = Actuators(
             float(profile.wheelbase_m),
             float(profile.max_steer_rad),
@@ -75,28 +76,58 @@ class Gate:
     def check(self, request: Request, ego: Ego, around: Surroundings, stop: Stop | None) -> Verdict:
         profile, rule = self._profile, None
         if not _finite(request):
-            request, rule = Request(ego.steer_sent, 0.0, ego.reverse), reasons.GATE_NOT_FINITE
-        steer = min(max(request.steer, -profile.max_steer_rad), profile.max_steer_rad)
-        accel = min(max(request.accel, -profile.max_decel_mps2), profile.max_accel_mps2)
+            request, rule = self._along_last_safe(ego), reasons.GATE_NOT_FINITE
         reverse = request.reverse if ego.at_rest else ego.reverse
+        accel = request.accel
         if reverse != request.reverse:
             accel = min(accel, -self._settings.comfortable_stop_mps2)
         if stop is not None:
             accel = min(accel, -stop.decel)
+        request = self._clamped(request, accel)
 
-        path = np.array([[0.0, ego.x, ego.y, ego.heading(reverse), 0.0]])
-        if not ego.at_rest or accel > 0:
-            path = self._stopping_path(request, ego, steer, accel, reverse)
-            rule = rule or self._broken_rule(path, Body.of(profile, reverse), ego, around)
-        if rule is not None:
-            accel = -profile.max_decel_mps2
-        accel = max(accel, -profile.max_decel_mps2)
+        path, broken = self._try(request, ego, around, reverse)
+        rule = rule or broken
+        if broken:
+            request = self._clamped(request, -profile.max_decel_mps2)
+            path, broken = self._try(request, ego, around, reverse)
+        if broken:
+            # Braking cannot make up for steering toward an obstacle, so that is overridden too.
+            request = self._clamped(self._along_last_safe(ego), -profile.max_decel_mps2)
+            path = self._stopping_path(request, ego, reverse)
+        else:
+            self._last_safe = path
         hazards = stop is not None and stop.hazards
-        return Verdict(Actuation(steer, accel, reverse, hazards, horn=request.horn), rule, path)
+        actuation = Actuation(request.steer, request.accel, reverse, hazards, horn=request.horn)
+        return Verdict(actuation, rule, path)
 
-    def _stopping_path(
-        self, request: Request, ego: Ego, steer: float, accel: float, reverse: bool
-    ) -> Path:
+    def _clamped(self, request: Request, accel: float) -> Request:
+        profile = self._profile
+        steer = min(max(request.steer, -profile.max_steer_rad), profile.max_steer_rad)
+        accel = min(max(accel, -profile.max_decel_mps2), profile.max_accel_mps2)
+        return replace(request, steer=steer, accel=accel)
+
+    def _try(
+        self, request: Request, ego: Ego, around: Surroundings, reverse: bool
+    ) -> tuple[Path, Reason | None]:
+        if ego.at_rest and request.accel <= 0:
+            return np.array([[0.0, ego.x, ego.y, ego.heading(reverse), 0.0]]), None
+        path = self._stopping_path(request, ego, reverse)
+        return path, self._broken_rule(path, Body.of(self._profile, reverse), ego, around)
+
+    def _along_last_safe(self, ego: Ego) -> Request:
+        """Full braking along the last stopping path that broke no rule."""
+        profile, path = self._profile, self._last_safe
+        if path is None or len(path) < 2:
+            return Request(ego.steer_sent, -profile.max_decel_mps2, ego.reverse)
+        station, _ = project(path, ego.x, ego.y, 0.0, path[-1, S])
+        ahead = min(station + abs(ego.speed) * profile.steer_lag_s, path[-1, S])
+        steer = math.atan(pose_at(path, ahead)[3] * profile.wheelbase_m) * (
+            -1 if ego.reverse else 1
+        )
+        return Request(steer, -profile.max_decel_mps2, ego.reverse, path, ahead)
+
+    def _stopping_path(self, request: Request, ego: Ego, reverse: bool) -> Path:
+        steer, accel = request.steer, request.accel
         sign, course = -1.0 if reverse else 1.0, request.course
         if course is None or reverse != request.reverse:
             held = math.tan(sign * steer) / self._profile.wheelbase_m

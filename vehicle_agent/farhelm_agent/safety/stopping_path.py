@@ -50,6 +50,7 @@ def stopping_path(
     steer_share = 1 - math.exp(-_STEP_S / max(actuators.steer_lag, 1e-6))
     rows = np.zeros((_MAX_STEPS + 2, 5))
     rows[0, X], rows[0, Y], rows[0, HEADING] = x, y, heading
+    rows[0, CURVATURE] = math.tan(wheels) / actuators.wheelbase
     count, distance = 1, 0.0
     for step in range(_MAX_STEPS):
         braking = step * _STEP_S >= reaction
@@ -68,7 +69,7 @@ def stopping_path(
         run = max(spacing - distance, 0.0) if stopped else speed * _STEP_S
         x, y, heading = advance(x, y, heading, curvature, run)
         distance += run
-        if stopped or distance - rows[count - 1, S] >= spacing:
+        if distance - rows[count - 1, S] >= (1e-6 if stopped else spacing):
             rows[count, S], rows[count, X], rows[count, Y] = distance, x, y
             rows[count, HEADING], rows[count, CURVATURE] = heading, curvature
             count += 1
