@@ -1,5 +1,5 @@
 import { expect } from "@playwright/test";
-import { test } from "./operator";
+import { poll, test } from "./operator";
 
 const DRIVE = { timeout: 90_000 };
 
@@ -7,7 +7,7 @@ test("drags straight along the route pass the building site at 500 ms", async ({
   // What a newcomer does: the corridor's middle runs through the fence, the skip and the digger.
   await operator.placeAt(58);
   await expect(operator.region("Control")).toContainText("You");
-  await expect.poll(() => operator.state?.pose.x, DRIVE).toBeGreaterThan(25);
+  await poll(() => operator.state?.pose.x, DRIVE).toBeGreaterThan(25);
   // On a busy machine, a following map would slide between aiming and pressing.
   await operator.page.keyboard.press("f");
   await operator.placeAt(70);
@@ -30,23 +30,23 @@ test("a corridor is pending at once, then reshaped, undone and cancelled", async
 
   const leftM = () => operator.corridor?.segments[0].left_m[2];
   await operator.drag([8, 3.1], [8, 1.1]);
-  await expect.poll(leftM).toBeCloseTo(3, 0);
+  await poll(leftM).toBeCloseTo(3, 0);
   await operator.button("Undo").click();
-  await expect.poll(leftM).toBe(5);
+  await poll(leftM).toBe(5);
   await operator.button("Wider").click();
-  await expect.poll(leftM).toBeCloseTo(5.5);
+  await poll(leftM).toBeCloseTo(5.5);
 
   await operator.drag([30, -1.9], [24, -1.9]);
   await expect(operator.banner("Too sharp")).toBeVisible();
   await operator.button("Cancel").click();
   await expect(operator.corridorStatus).toHaveText("No corridor");
-  await expect.poll(() => operator.corridor).toBeNull();
+  await poll(() => operator.corridor).toBeNull();
 });
 
 test("a click behind the vehicle reverses it", async ({ operator }) => {
   await operator.drag([-7, -1.9]);
   await expect(operator.page.getByTitle("Reversing")).toBeVisible();
-  await expect.poll(() => operator.state?.pose.x).toBeLessThan(-2);
+  await poll(() => operator.state?.pose.x).toBeLessThan(-2);
   await operator.page.keyboard.press("z");
   await expect(operator.corridorStatus).toHaveText("No corridor");
 });

@@ -1,13 +1,13 @@
 import { expect } from "@playwright/test";
 import { FakePad, GAMEPAD, PAD } from "./gamepad";
-import { type Operator, test } from "./operator";
+import { type Operator, poll, test } from "./operator";
 
 async function selectDirect(operator: Operator) {
   await operator.button("Direct").click();
-  await expect.poll(() => operator.state?.mode).toBe("direct");
+  await poll(() => operator.state?.mode).toBe("direct");
 }
 
-const lastDrive = (operator: Operator) => expect.poll(() => operator.drives.at(-1));
+const lastDrive = (operator: Operator) => poll(() => operator.drives.at(-1));
 
 test("a gamepad drives until the vehicle holds back, and then reverses", async ({ operator }) => {
   const pad = new FakePad(operator.page);
@@ -24,14 +24,14 @@ test("a gamepad drives until the vehicle holds back, and then reverses", async (
   await pad.button(PAD.throttle, 1);
   await pad.tap(PAD.left);
   await pad.button(PAD.horn, 1);
-  await expect.poll(() => operator.state).toMatchObject({ indicator: "left", horn: true });
+  await poll(() => operator.state).toMatchObject({ indicator: "left", horn: true });
   await pad.button(PAD.horn, 0);
   await operator.untilDriving();
   await pad.tap(PAD.gear);
   await expect(operator.banner("Stop before changing gear")).toBeVisible();
   await expect(operator.page.getByLabel("Adapted speed limit")).toContainText("Slow link");
   await expect(operator.page.getByLabel("Why")).toContainText("obstacle");
-  await expect.poll(pad.rumbles).toBeGreaterThan(0);
+  await poll(pad.rumbles).toBeGreaterThan(0);
   await operator.untilStanding();
   const stoppedAt = operator.state.pose.x;
   expect(stoppedAt).toBeLessThan(21.8 - 3.76);
@@ -40,7 +40,7 @@ test("a gamepad drives until the vehicle holds back, and then reverses", async (
   await pad.tap(PAD.gear);
   await pad.axis(0, -1);
   await pad.button(PAD.throttle, 1);
-  await expect.poll(() => operator.state.speed_mps).toBeLessThan(-0.5);
+  await poll(() => operator.state.speed_mps).toBeLessThan(-0.5);
   expect(operator.state.steer_rad).toBeGreaterThan(0.1);
 
   // Hold-to-drive is let go with the stick and the throttle still pushed.
@@ -85,9 +85,9 @@ for (const [title, lookAway] of Object.entries(LOOKING_AWAY)) {
     const { page } = operator;
     await selectDirect(operator);
     for (const key of ["Shift", "KeyW", "ArrowLeft"]) await page.keyboard.down(key);
-    await expect.poll(() => operator.direct?.asked_speed_mps).toBeGreaterThan(0);
+    await poll(() => operator.direct?.asked_speed_mps).toBeGreaterThan(0);
     await page.evaluate(lookAway);
-    await expect.poll(() => operator.state.phase).toBe("minimal_risk_stop");
+    await poll(() => operator.state.phase).toBe("minimal_risk_stop");
     const vouching = operator.sent.filter(({ type }) => type === "drive" || type === "presence");
     expect(vouching.at(-1)).toMatchObject({ hold: false, speed_mps: 0, steering: 0 });
   });
@@ -150,16 +150,14 @@ test("the stick takes over from a corridor and hands back, all on the move", asy
   const { x, y, width } = await page.getByLabel("On-screen stick").boundingBox();
   await page.mouse.down();
   await page.mouse.move(x + width / 2, y + width / 2 - 30);
-  await expect.poll(() => operator.state.driving_mode).toBe("direct");
+  await poll(() => operator.state.driving_mode).toBe("direct");
 
   await page.keyboard.press("2");
   await page.mouse.up();
   const sent = operator.drives.length;
   await operator.drag([42, 1.5], [48, 1.5]);
   await expect(operator.corridorStatus).toHaveText("1 segment accepted");
-  await expect
-    .poll(() => operator.state)
-    .toMatchObject({ phase: "engaged", driving_mode: "corridor" });
+  await poll(() => operator.state).toMatchObject({ phase: "engaged", driving_mode: "corridor" });
   expect(operator.corridor.start.x).toBeGreaterThan(1);
   expect(operator.drives).toHaveLength(sent);
 });

@@ -13,6 +13,11 @@ import { startDemo } from "./demo";
 
 type Place = [x: number, y: number];
 
+/** Playwright's own polling backs off to once a second, which adds up over a drive. */
+export function poll<T>(read: () => T | Promise<T>, options: { timeout?: number } = {}) {
+  return expect.poll(read, { intervals: [50], ...options });
+}
+
 /** Works the page as a person would, and listens in on what the vehicle tells it. */
 export class Operator {
   corridor: Corridor | null = null;
@@ -68,7 +73,7 @@ export class Operator {
   async loadScenario(title: string) {
     const before = this.boot;
     await this.region("Scenario").getByRole("button", { name: title }).click();
-    await expect.poll(() => this.boot !== before && this.state?.phase).toBe("waiting");
+    await poll(() => this.boot !== before && this.state?.phase).toBe("waiting");
     await expect(this.hint).toContainText("Press on the road");
   }
 
@@ -98,11 +103,11 @@ export class Operator {
   placeAt = (x: number) => this.drag([x, -1.9], [x + 6, -1.9]);
 
   async untilDriving() {
-    await expect.poll(() => this.state?.speed_mps).toBeGreaterThan(0.5);
+    await poll(() => this.state?.speed_mps).toBeGreaterThan(0.5);
   }
 
   async untilStanding() {
-    await expect.poll(() => Math.abs(this.state?.speed_mps)).toBeLessThan(0.05);
+    await poll(() => Math.abs(this.state?.speed_mps)).toBeLessThan(0.05);
   }
 }
 

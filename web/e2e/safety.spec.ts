@@ -1,5 +1,5 @@
 import { expect } from "@playwright/test";
-import { Operator, test } from "./operator";
+import { Operator, poll, test } from "./operator";
 
 test("Space latches a stop from any control, and engaging resumes", async ({ operator }) => {
   await operator.placeAt(52);
@@ -9,7 +9,7 @@ test("Space latches a stop from any control, and engaging resumes", async ({ ope
   await expect(operator.banner("Emergency stop")).toBeVisible();
   await operator.untilStanding();
   await operator.button("Wider").click();
-  await expect.poll(() => operator.corridor?.segments[0].left_m[0]).toBeCloseTo(5.5);
+  await poll(() => operator.corridor?.segments[0].left_m[0]).toBeCloseTo(5.5);
   expect(operator.state.phase).toBe("emergency_stop");
   await operator.page.keyboard.press("Enter");
   await operator.untilDriving();

@@ -33,7 +33,9 @@ export function directHint({ station, helm, input }: ModeContext, streaming: boo
   const pads = input.pads.listed.value;
   const usable = pads.filter(({ setUp }) => setUp !== "unknown");
   const state = station.picture.value?.state.value;
-  if (input.calibrating.value) return { text: "Close the devices to drive." };
+  if (!input.focused.value) return { text: "Click on this page to drive.", tone: "caution" };
+  if (input.calibrating.value)
+    return { text: "Try each control, or calibrate. Esc goes back to driving." };
   if (hold && !streaming) return { text: "Let go of hold-to-drive, then press it again." };
   if (!hold) {
     if (usable.length < pads.length) {

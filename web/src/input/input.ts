@@ -17,6 +17,8 @@ export class Input {
   readonly pads = new Pads();
   /** While the calibration screen is open nothing drives, and pads can only stop the vehicle. */
   readonly calibrating = signal(false);
+  /** Nothing drives while the window is without the focus. */
+  readonly focused = signal(true);
   /** The device that was driving has dropped out. */
   readonly dropped = new Emitter();
   /** For the shortcuts of a mode that captures the keys. */
@@ -36,7 +38,6 @@ export class Input {
   #stick: Controls | null = null;
   #driver: { atRest(): boolean } | null = null;
   #reverse = false;
-  #focused = true;
   #padHeld = false;
   #polledAtS = nowS();
 
@@ -107,7 +108,7 @@ export class Input {
   }
 
   #keyDown(event: KeyboardEvent): void {
-    if (!this.#focused) this.#lookBack();
+    if (!this.focused.peek()) this.#lookBack();
     // While Meta is down, macOS reports no other key coming up.
     if (event.metaKey) this.#keys.clear();
     const forBrowser = event.ctrlKey || event.metaKey || event.altKey;
@@ -125,14 +126,14 @@ export class Input {
 
   #lookAway(): void {
     const wasDriving = this.#driver && (this.#keys.anyDown || this.reading.peek().hold);
-    this.#focused = false;
+    this.focused.value = false;
     this.clear();
     if (wasDriving) this.station.away.value = true;
   }
 
   #lookBack(): void {
-    if (!this.#focused) this.pads.disarm();
-    this.#focused = true;
+    if (!this.focused.peek()) this.pads.disarm();
+    this.focused.value = true;
     this.station.away.value = false;
   }
 
@@ -148,7 +149,7 @@ export class Input {
     this.#polledAtS = nowS();
     const pad = this.pads.read();
     const keys = this.#keys.read(stepS);
-    const live = this.#focused && !this.calibrating.peek();
+    const live = this.focused.peek() && !this.calibrating.peek();
     const padWasDriving = this.#padHeld;
     this.#padHeld = live && pad.controls.hold;
     // The device whose hold-to-drive is down has all the controls, so that two cannot mix.

@@ -20,7 +20,8 @@ const HANDSHAKE_LIMIT_MS = 8000;
 const LONGEST_COUNTED_TICK_MS = 1000;
 const FIRST_RETRY_MS = 250;
 const LONGEST_RETRY_MS = 4000;
-const MAX_UNACKNOWLEDGED_FRAMES = 15;
+/** By time rather than by count, or a long link would chop a fast stream into bursts. */
+const MAX_UNACKNOWLEDGED_MS = 1400;
 
 export type LinkStatus = "connecting" | "online" | "reconnecting" | "outdated";
 
@@ -29,7 +30,8 @@ export class Connection {
   readonly status = signal<LinkStatus>("connecting");
   #socket: WebSocket | null = null;
   #failures = 0;
-  #sent = 0;
+  /** When each frame that the tower has yet to acknowledge was sent. */
+  #underWay: number[] = [];
   #acknowledged = 0;
   #received = 0;
   #reported = 0;
@@ -49,7 +51,8 @@ export class Connection {
   /** Whether a new frame would wait behind older ones. */
   get backedUp(): boolean {
     const buffered = (this.#socket?.bufferedAmount ?? 0) > 1024;
-    return buffered || this.#sent - this.#acknowledged > MAX_UNACKNOWLEDGED_FRAMES;
+    const [oldest = performance.now()] = this.#underWay;
+    return buffered || performance.now() - oldest > MAX_UNACKNOWLEDGED_MS;
   }
 
   /** Nothing is queued while offline: the caller knows what is worth repeating. */
@@ -58,14 +61,15 @@ export class Connection {
   }
 
   #write(message: FromOperator): void {
-    if (message.type !== "ack") this.#sent += 1;
+    if (message.type !== "ack") this.#underWay.push(performance.now());
     this.#socket?.send(encode(message));
   }
 
   #connect(): void {
     const socket = this.openSocket();
     this.#socket = socket;
-    this.#sent = this.#acknowledged = this.#received = this.#reported = this.#silentMs = 0;
+    this.#underWay = [];
+    this.#acknowledged = this.#received = this.#reported = this.#silentMs = 0;
     socket.binaryType = "arraybuffer";
     socket.onopen = () =>
       this.#write({
@@ -81,8 +85,10 @@ export class Connection {
   #receive(frame: ArrayBuffer): void {
     this.#silentMs = 0;
     const message = parse(frame);
-    if (message?.type === "ack") this.#acknowledged = message.received;
-    else this.#received += 1;
+    if (message?.type === "ack") {
+      this.#underWay.splice(0, message.received - this.#acknowledged);
+      this.#acknowledged = message.received;
+    } else this.#received += 1;
     if (message?.type === "welcome") {
       this.#failures = 0;
       this.status.value = "online";

@@ -28,6 +28,15 @@ describe("presence", () => {
     vi.advanceTimersByTime(2400);
     expect(bench.sent("presence").length).toBeLessThan(16);
   });
+
+  test("a fast stream keeps flowing through a second's round trip", () => {
+    const { station } = new Bench().greet("us");
+    const sent = Array.from({ length: 25 }, () => {
+      vi.advanceTimersByTime(40);
+      return station.stream({ type: "presence" });
+    });
+    expect(sent).not.toContain(false);
+  });
 });
 
 describe("an intent", () => {
