@@ -1,7 +1,7 @@
 import { useSignal } from "@preact/signals";
-import { X } from "lucide-preact";
 import { useEffect } from "preact/hooks";
 import { Button } from "../controls/Button";
+import { Dialog } from "../controls/Dialog";
 import { type Bindings, type Device, nameOf, worked } from "./bindings";
 import { connectedPads, type PadSummary, type Pads } from "./pads";
 import { ASKING_ORDER, ROLE_TEXTS } from "./roles";
@@ -77,17 +77,18 @@ function DevicePage({ pads, summary }: { pads: Pads; summary: PadSummary }) {
   );
 }
 
-/** The calibration screen. Not modal, so that the stop button stays within reach. */
+/** The calibration screen. */
 export function Devices({ pads, onClose }: { pads: Pads; onClose(): void }) {
   const chosen = useSignal<number | null>(null);
   const listed = pads.listed.value;
   const summary = listed.find(({ index }) => index === chosen.value) ?? listed[0];
   return (
-    <section class="devices floating" role="dialog" aria-label="Gamepads and wheels">
-      <header>
-        <h2>Gamepads and wheels</h2>
-        <Button icon={X} label="Close" onPress={onClose} />
-      </header>
+    <Dialog
+      title="Gamepads and wheels"
+      class="devices"
+      closeLabel="Close devices"
+      onClose={onClose}
+    >
       <p class="soft">Nothing drives while this is open. A device's stop button still works.</p>
       <nav aria-label="Device">
         {listed.map(({ id, index }) => (
@@ -110,6 +111,6 @@ export function Devices({ pads, onClose }: { pads: Pads; onClose(): void }) {
           {!isSecureContext && " Some browsers show devices only to a page on HTTPS."}
         </h3>
       )}
-    </section>
+    </Dialog>
   );
 }

@@ -1,5 +1,4 @@
-import { X } from "lucide-preact";
-import { Button } from "../controls/Button";
+import { Dialog } from "../controls/Dialog";
 import type { Shortcut } from "./shortcuts";
 import "./help.css";
 
@@ -12,14 +11,9 @@ function caps(keys: string[]): string[] {
   return [...new Set(names)];
 }
 
-/** Not modal, so that the stop button stays within reach. */
 export function Help({ groups, onClose }: { groups: Record<string, Row[]>; onClose(): void }) {
   return (
-    <section class="help floating" role="dialog" aria-label="Keys and mouse">
-      <header>
-        <h2>Keys and mouse</h2>
-        <Button icon={X} label="Close help" onPress={onClose} />
-      </header>
+    <Dialog title="Keys and mouse" closeLabel="Close help" onClose={onClose}>
       <div class="help-groups">
         {Object.entries(groups).map(([title, rows]) => (
           <div key={title}>
@@ -39,6 +33,6 @@ export function Help({ groups, onClose }: { groups: Record<string, Row[]>; onClo
           </div>
         ))}
       </div>
-    </section>
+    </Dialog>
   );
 }
