@@ -16,7 +16,7 @@ from farhelm_agent.geometry.path import HEADING, Path, X, Y
 from farhelm_agent.geometry.sweep import Raster
 from farhelm_protocol import FREE, OCCUPIED, UNKNOWN
 
-_SUBPIXEL_BITS = 4
+SUBPIXEL_BITS = 4
 _NEIGHBOURS = np.ones((3, 3), dtype=np.uint8)
 
 
@@ -56,19 +56,21 @@ def free_space(
     """
     raster = standing_grid(grid, window, erased)
     for polygon in added:
-        cv2.fillConvexPoly(raster.cells, _pixels(raster, polygon), OCCUPIED, shift=_SUBPIXEL_BITS)
+        cv2.fillConvexPoly(raster.cells, pixels_of(raster, polygon), OCCUPIED, shift=SUBPIXEL_BITS)
     inside = np.zeros_like(raster.cells)
     rings = shapely.get_rings(shapely.get_parts(region))
-    outlines = [_pixels(raster, shapely.get_coordinates(ring)) for ring in rings]
-    cv2.fillPoly(inside, outlines, 1, shift=_SUBPIXEL_BITS)
+    outlines = [pixels_of(raster, shapely.get_coordinates(ring)) for ring in rings]
+    cv2.fillPoly(inside, outlines, 1, shift=SUBPIXEL_BITS)
     # Cells are too coarse to judge a narrow corridor by, so only those well outside collide, and
     # `first_outside` has the last word. Distances are measured to the cells on the outline.
     outside = cv2.dilate(inside, _NEIGHBOURS) == 0
-    cv2.polylines(inside, outlines, True, 0, shift=_SUBPIXEL_BITS)
-    boundary = _distances(raster, inside, 0.0)
+    cv2.polylines(inside, outlines, True, 0, shift=SUBPIXEL_BITS)
+    boundary = distance_field(raster, inside, 0.0)
 
     def with_obstacles(cells: Cells, likely: FreeSpace | None = None) -> FreeSpace:
-        obstacles = _distances(raster, (cells != OCCUPIED).view(np.uint8), raster.resolution / 2)
+        obstacles = distance_field(
+            raster, (cells != OCCUPIED).view(np.uint8), raster.resolution / 2
+        )
         cells[outside] = OCCUPIED
         room = obstacles._replace(values=np.minimum(obstacles.values, boundary.values))
         return FreeSpace(raster._replace(cells=cells), obstacles, boundary, room, likely)
@@ -82,7 +84,7 @@ def free_space(
 def _unseen_kerbs(raster: Raster, roads: Sequence[Array]) -> NDArray[np.bool_]:
     road = np.zeros_like(raster.cells)
     for outline in roads:
-        cv2.fillPoly(road, [_pixels(raster, outline)], 1, shift=_SUBPIXEL_BITS)
+        cv2.fillPoly(road, [pixels_of(raster, outline)], 1, shift=SUBPIXEL_BITS)
     # Neighbouring lanes leave slivers between them.
     off_road = cv2.dilate(road, _NEIGHBOURS, iterations=2) == 0
     return np.asarray(off_road & (raster.cells == UNKNOWN))
@@ -107,7 +109,7 @@ def standing_grid(grid: Raster, window: Sequence[float], erased: Sequence[Array]
     if erased:
         mask = np.zeros_like(raster.cells)
         for polygon in erased:
-            cv2.fillConvexPoly(mask, _pixels(raster, polygon), 1, shift=_SUBPIXEL_BITS)
+            cv2.fillConvexPoly(mask, pixels_of(raster, polygon), 1, shift=SUBPIXEL_BITS)
         # Free rather than unknown: the road user's prediction accounts for that ground.
         raster.cells[mask.view(bool)] = FREE
     return raster
@@ -124,13 +126,13 @@ def _crop(grid: Raster, window: Sequence[float]) -> Raster:
     return Raster(cells, grid.x + west * size, grid.y + south * size, size)
 
 
-def _pixels(raster: Raster, points: Array) -> NDArray[np.int32]:
+def pixels_of(raster: Raster, points: Array) -> NDArray[np.int32]:
     cells = (points - (raster.x, raster.y)) / raster.resolution - 0.5
-    pixels: NDArray[np.int32] = np.rint(cells * 2**_SUBPIXEL_BITS).astype(np.int32)
+    pixels: NDArray[np.int32] = np.rint(cells * 2**SUBPIXEL_BITS).astype(np.int32)
     return pixels
 
 
-def _distances(raster: Raster, open_cells: Cells, inset: float) -> Field:
+def distance_field(raster: Raster, open_cells: Cells, inset: float) -> Field:
     # The 5 × 5 mask errs by 2% at most, and only the nearest two metres matter.
     cells = np.asarray(cv2.distanceTransform(open_cells, cv2.DIST_L2, cv2.DIST_MASK_5), np.float32)
     np.minimum(cells, 1e4, out=cells)
