@@ -8,6 +8,9 @@ PAGE_SOURCES := $(shell find web/src web/public) web/index.html web/vite.config.
 
 # This supplies Node to npm's scripts, and `farhelm` to the browser tests.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+# As the `farhelm` command does: the test workers already fill the cores.
+export OPENBLAS_NUM_THREADS := 1
+export OPENCV_FOR_THREADS_NUM := 1
 NPM := cd web && ../$(BIN)/npm
 PIP_INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint constraints.txt
 
