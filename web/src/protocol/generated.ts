@@ -19,6 +19,7 @@ export interface OperatorFrames {
     | LoadScenario
     | Drive
     | PickSuggestion
+    | StopAt
     | VirtualTrail
     | SetGoal;
   received:
@@ -38,6 +39,7 @@ export interface OperatorFrames {
     | Mission
     | DirectState
     | Suggestions
+    | PickedPath
     | VirtualState
     | GoalState;
   video_sent: Ack | WatchVideo;
@@ -365,6 +367,9 @@ export interface Drive {
   reverse: boolean;
   horn: boolean;
 }
+/**
+ * Drive a path as it was in that offer, whatever has been offered since.
+ */
 export interface PickSuggestion {
   type: "pick_suggestion";
   vehicle: string;
@@ -380,6 +385,32 @@ export interface PickSuggestion {
    * Unique among all operators: use a random prefix and a counter.
    */
   id: string;
+  offer: number;
+  /**
+   * Its id.
+   */
+  suggestion: number;
+}
+/**
+ * End the picked path with the rear axle at this point, on the path or beside it.
+ */
+export interface StopAt {
+  type: "stop_at";
+  vehicle: string;
+  /**
+   * The lease under which it was given.
+   */
+  epoch: number;
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  view_stamp: number;
+  /**
+   * Unique among all operators: use a random prefix and a counter.
+   */
+  id: string;
+  x: number;
+  y: number;
 }
 /**
  * Sent 20 times a second. It repeats every unconfirmed mark, so any one may be dropped.
@@ -871,8 +902,66 @@ export interface DirectState {
   intervening: boolean;
   free_corridor: Points;
 }
+/**
+ * Sent when they change, while the suggest or the direct mode is selected.
+ */
 export interface Suggestions {
   type: "suggestions";
+  /**
+   * Counts the changes.
+   */
+  offer: number;
+  /**
+   * From left to right, then those that lead back.
+   *
+   * @maxItems 5
+   */
+  suggestions: Suggestion[];
+  /**
+   * Why there is none, where the vehicle has searched.
+   */
+  reason: Reason | null;
+}
+export interface Suggestion {
+  /**
+   * Stays the same from offer to offer while it leads the same way.
+   */
+  id: number;
+  /**
+   * An index that no other suggestion of the offer has, and that stays with the id.
+   */
+  colour: number;
+  /**
+   * `back` is driven in reverse.
+   */
+  direction: "left" | "straight" | "right" | "back";
+  /**
+   * How far the vehicle turns along it, anticlockwise.
+   */
+  turn_rad: number;
+  points: Points;
+  /**
+   * No way on from its end has been seen.
+   */
+  cut_short: boolean;
+}
+/**
+ * What has been picked and is not yet driven. The first leg may start behind the vehicle.
+ */
+export interface PickedPath {
+  type: "picked_path";
+  /**
+   * @maxItems 8
+   */
+  legs: PickedLeg[];
+  /**
+   * It ends where a `stop_at` has put its end.
+   */
+  stop_chosen: boolean;
+}
+export interface PickedLeg {
+  points: Points;
+  reverse: boolean;
 }
 /**
  * Sent while the virtual mode is selected or drives.

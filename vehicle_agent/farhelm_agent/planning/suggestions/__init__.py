@@ -1,0 +1,1 @@
+"""Paths to choose from, found without a goal (Schitz, chapter 6)."""

@@ -1,0 +1,48 @@
+"""A path that may be suggested, and where it grows from."""
+
+import math
+from dataclasses import dataclass
+
+from farhelm_agent.geometry.path import HEADING, Path, S, X, Y, project
+
+
+@dataclass(frozen=True)
+class Stem:
+    """What the vehicle is going to drive anyway. Suggestions start at its first row."""
+
+    path: Path
+    """Its rows lie one step of the tree apart. A vehicle at rest has just one."""
+    reverse: bool
+    speed: float = 0.0
+    """The vehicle's, at the first row."""
+
+
+@dataclass(frozen=True, eq=False)
+class Way:
+    path: Path
+    reverse: bool
+    cost: float
+    cut_short: bool
+
+    @property
+    def length(self) -> float:
+        return float(self.path[-1, S])
+
+    @property
+    def turn(self) -> float:
+        return float(self.path[-1, HEADING] - self.path[0, HEADING])
+
+    def starts_near(self, stem: Stem, tolerance: float) -> bool:
+        apart = math.dist(self.path[0, X : Y + 1], stem.path[0, X : Y + 1])
+        return self.reverse == stem.reverse and apart < tolerance
+
+    def apart_from(self, other: "Way") -> float:
+        """How close the end of either comes to the other."""
+        if self.reverse != other.reverse:
+            return math.inf
+        return min(_end_to(self.path, other.path), _end_to(other.path, self.path))
+
+
+def _end_to(path: Path, other: Path) -> float:
+    station, offset = project(other, path[-1, X], path[-1, Y], 0.0, other[-1, S])
+    return math.hypot(offset, max(station - other[-1, S], -station, 0.0))
