@@ -96,8 +96,8 @@ class SuggestOperator:
         if not picked.legs or picked.stop_chosen:
             return False
         points = picked.legs[-1].points.unpack()
-        path = through(points)
-        station, offset = project(path, *self._destination, 0.0, path[-1, S])
+        path, (x, y) = through(points), self._destination
+        station, offset = project(path, x, y, 0.0, path[-1, S])
         within = 0 < station < path[-1, S] + self._scale and abs(offset) < PULL_OVER_M * self._scale
         # A route may come back past its own end.
         return within and self._stations[-1] - (self._progress or 0.0) < 2 * path[-1, S]

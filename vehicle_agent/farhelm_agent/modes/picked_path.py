@@ -23,6 +23,7 @@ from farhelm_agent.geometry.path import (
     turn,
 )
 from farhelm_agent.modes.mode import View
+from farhelm_agent.planning.cycle import Guidance, PlanResult
 from farhelm_agent.planning.suggestions.settings import SuggestSettings
 from farhelm_agent.planning.suggestions.terrain import Terrain
 from farhelm_agent.planning.suggestions.way import Way
@@ -66,6 +67,11 @@ class Picked:
         self.station, _ = project(
             self.legs[0].path, ego.x, ego.y, self.station - reach / 4, self.station + reach
         )
+
+    def guided(self, result: PlanResult) -> bool:
+        """Whether a plan was made for the leg being driven, as it is now."""
+        task = result.request.task
+        return isinstance(task, Guidance) and task.reference is self.legs[0].path
 
     def next_leg(self) -> None:
         self.legs, self.station = self.legs[1:], 0.0

@@ -36,8 +36,8 @@ from farhelm_agent.planning.suggestions.way import Stem, Way
 from farhelm_agent.world.lane_map import LaneMap
 
 _DRAWS_PER_SAMPLE = 4
-_INNER_LOCKS = (0.08, 0.5)
-"""The inner primitives vary between these shares of the outer, so that any heading can be met."""
+_LEAST_LOCKS, _MOST_LOCKS = (0.05, 0.6), (0.5, 1.0)
+"""The inner and the outer primitives vary between these shares, so that any heading can be met."""
 _CLUSTERED_ENDS = 300
 _IN_LANE = 0.6
 """The share of a lane's reach within which a path counts as following that lane."""
@@ -150,7 +150,8 @@ class Exploration:
             tree.bin_m * self._scale,
             tree.length_cost,
             tree.steering_cost,
-            tree.off_lane_cost,
+            tree.off_lane_cost if self._mapped else 0.0,
+            tree.off_road_cost if self._mapped else 0.0,
             tree.closeness_cost,
             tree.unseen_cost,
         )
@@ -175,7 +176,7 @@ class Exploration:
         cells = np.ravel_multi_index((rows, columns), room.values.shape, mode="clip")
         fits = room.values.ravel()[cells] > self._profile.width_m / 2
         points = np.resize(points[fits] if fits.any() else points, (settings.expansions, 2))
-        return np.column_stack([points, random.uniform(*_INNER_LOCKS, settings.expansions)])
+        return np.hstack([points, random.uniform(_LEAST_LOCKS, _MOST_LOCKS, points.shape)])
 
     def _smoothed(self, rough: Path) -> Path:
         """CHOMP's smoothing step, drawn to the middle of a lane wherever the path is in one."""

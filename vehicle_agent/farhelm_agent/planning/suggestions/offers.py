@@ -48,7 +48,7 @@ class Inquiry:
             back = self._ways(self.behind, free, random)
             ways = ways[: MAX_SUGGESTIONS - min(len(back), 2)] + back
         options = self._named(ways[:MAX_SUGGESTIONS], free, ids)
-        return sorted(options, key=lambda option: (option.way.reverse, -option.way.turn))
+        return sorted(options, key=_from_left_to_right)
 
     def _ways(self, stem: Stem, free: list[Option], random: np.random.Generator) -> list[Way]:
         scale = scale_of(self.terrain.profile)
@@ -112,3 +112,9 @@ class Inquiry:
         if abs(way.turn) < bound:
             return "straight"
         return "left" if way.turn > 0 else "right"
+
+
+def _from_left_to_right(option: Option) -> tuple[bool, float]:
+    """As the driver sees it: reversing anticlockwise swings the tail to the right."""
+    way = option.way
+    return way.reverse, way.turn if way.reverse else -way.turn

@@ -14,16 +14,19 @@ class TreeSettings:
     max_turn_rad: float = 2.6
     """No path turns further than this, which rules out U-turns."""
     curvature_share: float = 0.8
-    """The share of full lock that the outer primitives use."""
+    """The share of full lock that the outer primitives use at most."""
     margin_m: float = 0.15
-    bin_m: float = 0.75
+    bin_m: float = 0.5
     """Of the nodes this close together and headed alike, only the cheapest grows."""
-    # The terms of γ, each as a share of the distance driven.
-    length_cost: float = 0.3
+    # The terms of γ, each as a share of the distance driven. Those that add up on open
+    # ground must stay well under 1, or the samples no longer draw the tree outward.
+    length_cost: float = 0.2
     steering_cost: float = 0.5
     """At the outer primitives."""
-    off_lane_cost: float = 0.4
+    off_lane_cost: float = 0.35
     """Away from the middle of every lane that runs the vehicle's way."""
+    off_road_cost: float = 0.2
+    """On top of that where there is no oncoming lane either, as in a lay-by."""
     closeness_cost: float = 0.5
     """At the margin of an obstacle."""
     unseen_cost: float = 0.1

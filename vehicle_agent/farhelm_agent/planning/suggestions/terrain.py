@@ -9,7 +9,13 @@ import numpy as np
 from farhelm_agent.geometry.body import Body, scale_of
 from farhelm_agent.geometry.path import Path, S, X, Y, stretch
 from farhelm_agent.geometry.sweep import Raster, first_contact
-from farhelm_agent.planning.free_space import Field, _distances, _pixels, standing_grid
+from farhelm_agent.planning.free_space import (
+    _SUBPIXEL_BITS,
+    Field,
+    _distances,
+    _pixels,
+    standing_grid,
+)
 from farhelm_agent.planning.scenery import moving_outlines
 from farhelm_agent.settings import AgentSettings
 from farhelm_agent.vehicle import Lane
@@ -59,8 +65,8 @@ def room_in(raster: Raster, lanes: Sequence[Lane], unseen_reach: float) -> Field
     likely = cv2.dilate((raster.cells == FREE).view(np.uint8), np.ones((side, side), np.uint8))
     for lane in lanes:
         outline = [_pixels(raster, np.vstack([lane.left, lane.right[::-1]]))]
-        cv2.fillPoly(likely, outline, 1, shift=4)
+        cv2.fillPoly(likely, outline, 1, shift=_SUBPIXEL_BITS)
         # Neighbouring lanes leave slivers between them.
-        cv2.polylines(likely, outline, True, 1, thickness=2, shift=4)
+        cv2.polylines(likely, outline, True, 1, thickness=2, shift=_SUBPIXEL_BITS)
     closed = (raster.cells == OCCUPIED) | ((raster.cells == UNKNOWN) & (likely == 0))
     return _distances(raster, (~closed).view(np.uint8), raster.resolution / 2)

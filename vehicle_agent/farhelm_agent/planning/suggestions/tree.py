@@ -40,6 +40,7 @@ class Growth(NamedTuple):
     length_cost: float
     steering_cost: float
     off_lane_cost: float
+    off_road_cost: float
     closeness_cost: float
     unseen_cost: float
 
@@ -81,9 +82,9 @@ def grow(ground: Ground, growth: Growth, stem: Path, bends: Array, samples: Arra
     """One expansion for each sample, from any row of the `stem`, which lie one step apart.
 
     `bends` is the greatest curvature at each depth, and paths are complete past its end. A sample
-    is x, y and the share of that curvature that the inner primitives use.
+    is x, y and the shares of that curvature that the inner and the outer primitives use.
     """
-    raster, circles, step = ground.raster, ground.circles, growth.step
+    raster, lanes, circles, step = ground.raster, ground.lanes, ground.circles, growth.step
     tree = np.zeros((len(stem) + 5 * len(samples), 8))
     status = np.zeros(len(tree), np.uint8)
     unexpanded = np.zeros(len(tree))
@@ -106,13 +107,18 @@ def grow(ground: Ground, growth: Growth, stem: Path, bends: Array, samples: Arra
 
     for k in range(len(samples)):
         if waiting == 0:
-            break
+            # A tight place ends the tree early. Other primitives may yet get through it.
+            for node in range(count):
+                if tree[node, S] < (len(bends) - 0.5) * step:
+                    unexpanded[waiting] = node
+                    waiting += 1
         place = _smallest_gamma(tree, unexpanded, waiting, samples[k, 0], samples[k, 1])
         parent = int(unexpanded[place])
         waiting -= 1
         unexpanded[place], status[parent] = unexpanded[waiting], _CLOSED
         depth = int(tree[parent, S] / step + 0.5)
-        for lock in (0.0, -samples[k, 2], samples[k, 2], -1.0, 1.0):
+        inner, outer = samples[k, 2], samples[k, 3]
+        for lock in (0.0, -inner, inner, -outer, outer):
             bend = lock * bends[depth]
             x, y, heading = advance(
                 tree[parent, X], tree[parent, Y], tree[parent, HEADING], bend, step
@@ -123,7 +129,7 @@ def grow(ground: Ground, growth: Growth, stem: Path, bends: Array, samples: Arra
             turned = math.floor((share + 1) * _HEADING_BINS / 2 + 0.5)
             if not (0 <= row < rows and 0 <= column < columns and 0 <= turned < _HEADING_BINS):
                 continue
-            off_lane = min(abs(lane_offset(ground.lanes, x, y, heading)) / ground.lanes.reach, 1.0)
+            off_lane = min(abs(lane_offset(lanes, x, y, heading)) / lanes.reach, 1.0)
             steered = (bend / growth.max_curvature) ** 2
             steered += 0.25 * abs(bend - tree[parent, CURVATURE]) / growth.max_curvature
             cost = tree[parent, COST] + step * (
@@ -131,6 +137,8 @@ def grow(ground: Ground, growth: Growth, stem: Path, bends: Array, samples: Arra
                 + growth.steering_cost * steered
                 + growth.off_lane_cost * off_lane
             )
+            if off_lane == 1 and abs(lane_offset(lanes, x, y, heading + math.pi)) >= lanes.reach:
+                cost += step * growth.off_road_cost
             rival = holders[row, column, turned]
             if rival and cost >= tree[rival, COST]:
                 continue
