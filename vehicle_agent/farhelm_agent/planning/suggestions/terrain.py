@@ -10,10 +10,10 @@ from farhelm_agent.geometry.body import Body, scale_of
 from farhelm_agent.geometry.path import Path, S, X, Y, stretch
 from farhelm_agent.geometry.sweep import Raster, first_contact
 from farhelm_agent.planning.free_space import (
-    _SUBPIXEL_BITS,
+    SUBPIXEL_BITS,
     Field,
-    _distances,
-    _pixels,
+    distance_field,
+    pixels_of,
     standing_grid,
 )
 from farhelm_agent.planning.scenery import moving_outlines
@@ -64,9 +64,9 @@ def room_in(raster: Raster, lanes: Sequence[Lane], unseen_reach: float) -> Field
     side = 2 * round(unseen_reach / raster.resolution) + 1
     likely = cv2.dilate((raster.cells == FREE).view(np.uint8), np.ones((side, side), np.uint8))
     for lane in lanes:
-        outline = [_pixels(raster, np.vstack([lane.left, lane.right[::-1]]))]
-        cv2.fillPoly(likely, outline, 1, shift=_SUBPIXEL_BITS)
+        outline = [pixels_of(raster, np.vstack([lane.left, lane.right[::-1]]))]
+        cv2.fillPoly(likely, outline, 1, shift=SUBPIXEL_BITS)
         # Neighbouring lanes leave slivers between them.
-        cv2.polylines(likely, outline, True, 1, thickness=2, shift=_SUBPIXEL_BITS)
+        cv2.polylines(likely, outline, True, 1, thickness=2, shift=SUBPIXEL_BITS)
     closed = (raster.cells == OCCUPIED) | ((raster.cells == UNKNOWN) & (likely == 0))
-    return _distances(raster, (~closed).view(np.uint8), raster.resolution / 2)
+    return distance_field(raster, (~closed).view(np.uint8), raster.resolution / 2)
