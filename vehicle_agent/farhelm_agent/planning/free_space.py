@@ -76,12 +76,12 @@ def free_space(
         return FreeSpace(raster._replace(cells=cells), obstacles, boundary, room, likely)
 
     likely = None
-    if roads and (kerbs := _unseen_kerbs(raster, roads) & ~outside).any():
+    if roads and (kerbs := unseen_kerbs(raster, roads) & ~outside).any():
         likely = with_obstacles(np.where(kerbs, np.uint8(OCCUPIED), raster.cells))
     return with_obstacles(raster.cells, likely)
 
 
-def _unseen_kerbs(raster: Raster, roads: Sequence[Array]) -> NDArray[np.bool_]:
+def unseen_kerbs(raster: Raster, roads: Sequence[Array]) -> NDArray[np.bool_]:
     road = np.zeros_like(raster.cells)
     for outline in roads:
         cv2.fillPoly(road, [pixels_of(raster, outline)], 1, shift=SUBPIXEL_BITS)
