@@ -1,0 +1,1 @@
+"""Manoeuvres to a goal pose, after Folkers, Rick and Büskens."""

@@ -1,0 +1,129 @@
+"""The exact footprint against the obstacles' edges."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from farhelm_agent.compiled import Array, kernel
+from farhelm_agent.geometry.body import Body
+from farhelm_agent.geometry.path import HEADING, Path, X, Y
+from farhelm_agent.planning.free_space import Field
+
+_CIRCLES = 4
+
+
+class Edges(NamedTuple):
+    segments: Array
+    """x and y of one end, then of the other."""
+    thickness: float
+    """How far an obstacle may reach beyond its edges."""
+    reach: float
+    """Gaps up to this are exact. Of wider ones a lower bound is given."""
+    distances: Field
+    """To the obstacles, never overstated. It spares most poses the exact test."""
+    bucket: float
+    spans: NDArray[np.int64]
+    """For each square bucket of the field: where its list in `members` starts and ends."""
+    members: NDArray[np.int64]
+    """The segments in reach of a body whose middle is in the bucket."""
+
+
+@kernel
+def nearest_on(x: float, y: float, ax: float, ay: float, bx: float, by: float) -> tuple[float, float]:
+    dx, dy = bx - ax, by - ay
+    share = min(max(((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy + 1e-18), 0.0), 1.0)
+    return ax + share * dx, ay + share * dy
+
+
+@kernel
+def fill_buckets(
+    segments: Array, bucket: float, radius: float, spans: NDArray[np.int64], members: NDArray[np.int64]
+) -> None:
+    """Advances each span's end by its segments, and lists them unless `members` is empty."""
+    for k in range(len(segments)):
+        ax, ay, bx, by = segments[k, 0], segments[k, 1], segments[k, 2], segments[k, 3]
+        south, north = int((min(ay, by) - radius) / bucket), int((max(ay, by) + radius) / bucket)
+        west, east = int((min(ax, bx) - radius) / bucket), int((max(ax, bx) + radius) / bucket)
+        for row in range(max(south, 0), min(north + 1, spans.shape[0])):
+            for column in range(max(west, 0), min(east + 1, spans.shape[1])):
+                x, y = (column + 0.5) * bucket, (row + 0.5) * bucket
+                near_x, near_y = nearest_on(x, y, ax, ay, bx, by)
+                if (near_x - x) ** 2 + (near_y - y) ** 2 <= radius**2:
+                    if len(members):
+                        members[spans[row, column, 1]] = k
+                    spans[row, column, 1] += 1
+
+
+@kernel
+def box_gap(
+    length: float, width: float, ax: float, ay: float, bx: float, by: float, limit: float
+) -> tuple[float, float, float]:
+    """From a box with these half sides round the origin: the gap and the segment's nearest point.
+
+    The gap is 0 where they meet, and `limit` where it is no less.
+    """
+    along = max(min(ax, bx) - length, -length - max(ax, bx))
+    across = max(min(ay, by) - width, -width - max(ay, by))
+    if max(along, across) >= limit:
+        return limit, 0.0, 0.0
+    apart = abs(ax * by - ay * bx) - length * abs(by - ay) - width * abs(bx - ax)
+    if max(along, across, apart) <= 0:
+        return 0.0, 0.0, 0.0
+    least, best_x, best_y = limit**2, 0.0, 0.0
+    for k in range(6):
+        x, y = (ax, ay) if k == 4 else (bx, by)
+        if k < 4:
+            x, y = nearest_on(length * (1 - (k & 2)), width * (1 - 2 * (k & 1)), ax, ay, bx, by)
+        squared = max(abs(x) - length, 0.0) ** 2 + max(abs(y) - width, 0.0) ** 2
+        if squared < least:
+            least, best_x, best_y = squared, x, y
+    return math.sqrt(least), best_x, best_y
+
+
+@kernel
+def segment_from(
+    segments: Array, k: int, x: float, y: float, cos: float, sin: float
+) -> tuple[float, float, float, float]:
+    """A segment's ends as seen from a pose."""
+    ax, ay, bx, by = segments[k, 0] - x, segments[k, 1] - y, segments[k, 2] - x, segments[k, 3] - y
+    return ax * cos + ay * sin, ay * cos - ax * sin, bx * cos + by * sin, by * cos - bx * sin
+
+
+@kernel
+def clearance(edges: Edges, body: Body, x: float, y: float, heading: float) -> float:
+    """The gap round the body. It is 0 or less at contact, inside an obstacle and off the field."""
+    cos, sin, field = math.cos(heading), math.sin(heading), edges.distances
+    half, shift = (body.ahead + body.behind) / 2, (body.ahead - body.behind) / 2
+    x, y = x + shift * cos, y + shift * sin
+    rows, columns = field.values.shape
+    bound = np.inf
+    for k in range(_CIRCLES):
+        lever = half * ((2 * k + 1) / _CIRCLES - 1)
+        column = (x + lever * cos - field.x) / field.resolution
+        row = (y + lever * sin - field.y) / field.resolution
+        if not (0 <= row < rows and 0 <= column < columns):
+            return 0.0
+        bound = min(bound, field.values[int(row), int(column)])
+    if bound <= -field.resolution:
+        return 0.0
+    bound -= math.sqrt(body.half_width**2 + (half / _CIRCLES) ** 2)
+    if bound >= edges.reach:
+        return bound
+    i, j = int((y - field.y) / edges.bucket), int((x - field.x) / edges.bucket)
+    gap = edges.reach + edges.thickness
+    for member in range(edges.spans[i, j, 0], edges.spans[i, j, 1]):
+        ax, ay, bx, by = segment_from(edges.segments, edges.members[member], x, y, cos, sin)
+        gap = box_gap(half, body.half_width, ax, ay, bx, by, gap)[0]
+    return gap - edges.thickness
+
+
+@kernel
+def clearances(edges: Edges, body: Body, poses: Path) -> Array:
+    """At each row, and no more than the edges' reach."""
+    gaps = np.empty(len(poses))
+    for k in range(len(poses)):
+        gap = clearance(edges, body, poses[k, X], poses[k, Y], poses[k, HEADING])
+        gaps[k] = min(gap, edges.reach)
+    return gaps

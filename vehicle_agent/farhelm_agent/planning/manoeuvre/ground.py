@@ -1,0 +1,125 @@
+"""Everything that the searches of one manoeuvre share: polygon, fields and road users."""
+
+import math
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from farhelm_agent.compiled import Array, Cells
+from farhelm_agent.geometry.body import Body, scale_of
+from farhelm_agent.geometry.path import HEADING, Path, X, Y
+from farhelm_agent.geometry.sweep import Raster
+from farhelm_agent.planning.manoeuvre.moves import Place, RoadUsers
+from farhelm_agent.planning.manoeuvre.polygon import grow_polygon
+from farhelm_agent.planning.manoeuvre.settings import GoalSettings, SearchSettings
+from farhelm_agent.planning.manoeuvre.site import Site, paint, pixels_of
+from farhelm_agent.planning.manoeuvre.terrain import HEADINGS, Terrain, cost_to_go
+from farhelm_agent.planning.manoeuvre.voronoi import Floats, VoronoiField, voronoi_distances
+from farhelm_agent.vehicle import Lane
+from farhelm_agent.world.prediction import Prediction
+from farhelm_protocol import UNKNOWN, VehicleProfile
+
+NOBODY = RoadUsers(np.zeros((0, 0, 5)), 1.0)
+_VORONOI_STEP_S = 1.0
+_VORONOI_HORIZON_S = 10.0
+_SAME_WAY = math.cos(math.radians(50))
+
+
+class Ground:
+    def __init__(
+        self,
+        profile: VehicleProfile,
+        settings: GoalSettings,
+        site: Site,
+        seeds: Array,
+        lanes: Sequence[Lane] = (),
+    ) -> None:
+        """`seeds` are the first viewpoints."""
+        self.profile, self.site, self._settings = profile, site, settings.search
+        scale, search, raster = scale_of(profile), settings.search, site.raster
+        stride = max(1, round(search.cell_m * scale / raster.resolution))
+        # The most room anywhere in a coarse cell, so that no gap is closed by rounding.
+        block = np.ones((stride, stride), np.uint8)
+        widest = cv2.dilate(site.edges.distances.values, block, anchor=(0, 0))[::stride, ::stride]
+        self._room = np.ascontiguousarray(widest + 2 * raster.resolution, dtype=np.float32)
+        self._inside = inside = Raster(
+            np.zeros(widest.shape, np.uint8), raster.x, raster.y, stride * raster.resolution
+        )
+        self.polygons = grow_polygon(site, seeds, inside, settings.polygon, scale)
+        voronoi = VoronoiField(
+            voronoi_distances(inside, [], profile.width_m),
+            _VORONOI_STEP_S,
+            search.voronoi_alpha_m * scale,
+            search.voronoi_reach_m * scale,
+        )
+        tolls = _tolls(inside, raster.cells[::stride, ::stride], lanes, search, scale)
+        self.terrain = Terrain(
+            inside.x, inside.y, inside.resolution, tolls, voronoi, search.voronoi_weight
+        )
+
+    def estimates(self, origin: Place, target: Place, sense: int) -> Floats | None:
+        """The cost and length of the way to `target`. None if not even a disc can get there."""
+        profile, terrain = self.profile, self.terrain
+        least = min(Body.of(profile))
+        wanted = profile.width_m / 2 + self._settings.attempts[-1].margin_m * scale_of(profile)
+        table = cost_to_go(terrain, self._room, least, wanted, target.x, target.y, sense)
+        row, column = (origin.y - terrain.y) / terrain.cell, (origin.x - terrain.x) / terrain.cell
+        closed = np.isinf(table[..., 0])
+        if closed[int(row), int(column)]:
+            return None
+        # Interpolating beside a closed cell needs a value there.
+        table[closed] = -1.0
+        beside = cv2.dilate(table, np.ones((3, 3), np.uint8))[closed]
+        table[closed] = np.where(beside < 0, table.max(), beside + terrain.cell)
+        return table
+
+    def among(self, predictions: Sequence[Prediction], step_s: float) -> tuple[Terrain, RoadUsers]:
+        """The terrain with the time-dependent Voronoi field, and the boxes to stay out of."""
+        settings, terrain = self._settings, self.terrain
+        margin = settings.road_user_margin_m * scale_of(self.profile)
+        steps = max(len(each.manoeuvres[0]) for each in predictions)
+        boxes = []
+        for each in predictions:
+            slack = each.track.speed * settings.road_user_slack_s
+            halves = each.body.ahead + margin + slack, each.body.half_width + margin
+            boxes += [_boxes(motion, halves, steps) for motion in each.manoeuvres]
+        rows = np.arange(0.0, _VORONOI_HORIZON_S, _VORONOI_STEP_S) / step_s
+        outlines = [
+            [each.body.corners(each.manoeuvres[0][row : row + 1])[0] for each in predictions]
+            for row in rows[rows < steps - 1].round().astype(int)
+        ]
+        distances = voronoi_distances(self._inside, outlines, self.profile.width_m)
+        timed = terrain._replace(voronoi=terrain.voronoi._replace(distances=distances))
+        return timed, RoadUsers(np.stack(boxes, axis=1), step_s)
+
+
+def _boxes(motion: Path, halves: tuple[float, float], steps: int) -> Array:
+    """A manoeuvre that is predicted for a shorter time is out of the way after it."""
+    boxes = np.full((steps, 5), np.inf)
+    boxes[: len(motion), :3], boxes[:, 3:] = motion[:, [X, Y, HEADING]], halves
+    return boxes
+
+
+def _tolls(
+    frame: Raster, seen: Cells, lanes: Sequence[Lane], settings: SearchSettings, scale: float
+) -> Floats:
+    tolls = np.zeros((*frame.cells.shape, HEADINGS), np.float32)
+    paved = frame._replace(cells=np.zeros_like(frame.cells))
+    for lane in lanes:
+        paint(paved, np.vstack([lane.left, lane.right[::-1]]), 1)
+    tolls[(seen == UNKNOWN) & (paved.cells == 0)] = settings.unseen_weight
+    if not paved.cells.any():
+        return tolls
+    middles = [(lane.left + lane.right) / 2 for lane in lanes]
+    pieces = np.vstack([np.stack([middle[:-1], middle[1:]], axis=1) for middle in middles])
+    east, north = (pieces[:, 1] - pieces[:, 0]).T
+    for heading in range(HEADINGS):
+        angle = 2 * math.pi * heading / HEADINGS
+        along = east * math.cos(angle) + north * math.sin(angle) > _SAME_WAY * np.hypot(east, north)
+        off_line = np.ones_like(frame.cells)
+        cv2.polylines(off_line, list(pixels_of(frame, pieces[along], 4)), False, 0, shift=4)
+        cells = np.minimum(cv2.distanceTransform(off_line, cv2.DIST_L2, cv2.DIST_MASK_5), 1e4)
+        share = np.minimum(cells * (frame.resolution / (settings.lane_reach_m * scale)), 1.0)
+        tolls[..., heading] += settings.lane_weight * share
+    return tolls

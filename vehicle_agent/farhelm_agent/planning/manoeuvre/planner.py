@@ -1,0 +1,145 @@
+"""A whole manoeuvre: polygon, Voronoi field, search, and then optimal control leg by leg."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from farhelm_agent.compiled import Array
+from farhelm_agent.geometry.body import Body, scale_of
+from farhelm_agent.geometry.path import advance
+from farhelm_agent.planning.manoeuvre import failures
+from farhelm_agent.planning.manoeuvre.clearance import clearance, clearances
+from farhelm_agent.planning.manoeuvre.failures import ManoeuvreError
+from farhelm_agent.planning.manoeuvre.ground import Ground
+from farhelm_agent.planning.manoeuvre.legs import (
+    SPEED,
+    STEER,
+    Leg,
+    arcs_of,
+    joined,
+    path_of,
+    stop_and_steer,
+)
+from farhelm_agent.planning.manoeuvre.search import Found, Search, Start
+from farhelm_agent.planning.manoeuvre.settings import GoalSettings
+from farhelm_agent.planning.manoeuvre.site import Site, window_round
+from farhelm_agent.planning.manoeuvre.smoothing import LegProblem
+from farhelm_agent.settings import TrajectorySettings
+from farhelm_agent.vehicle import Lane
+from farhelm_agent.world.prediction import Prediction
+from farhelm_protocol import VehicleProfile
+
+Goal = tuple[float, float, float]
+SPACING_M = 0.15
+"""Between the rows of a leg."""
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """What the search found."""
+
+    ground: Ground
+    start: Start
+    found: Found
+    speed_limit: float
+    expansions: int
+
+
+@dataclass(frozen=True)
+class Manoeuvre:
+    legs: list[Leg]
+    """None at all if the vehicle is at the goal already."""
+    timed: Array
+    """x, y, yaw, signed speed and steering angle at each tick, waits left out."""
+    waits: list[tuple[float, float, float]]
+    """Where the search stands still for road users, and for how long."""
+    avoids_road_users: bool
+    optimised: int
+    """How many legs came from optimal control. The others are the search's arcs."""
+
+
+class ManoeuvrePlanner:
+    def __init__(
+        self, profile: VehicleProfile, settings: GoalSettings, comfort: TrajectorySettings
+    ) -> None:
+        self._profile, self._settings, self._scale = profile, settings, scale_of(profile)
+        self._comfort = comfort_of(profile, settings, comfort)
+
+    def window(self, start: Start, goal: Goal) -> Array:
+        """The site must cover this."""
+        pad = max(self._settings.search.window_m * self._scale, 3 / self._profile.max_curvature)
+        return window_round(np.array([start[:2], goal[:2]]), pad)
+
+    def check_goal(self, site: Site, goal: Goal) -> None:
+        """Raises ManoeuvreError."""
+        least = self._settings.search.attempts[-1].margin_m * self._scale
+        if clearance(site.edges, Body.of(self._profile), *goal) < least:
+            raise ManoeuvreError(failures.GOAL_OCCUPIED)
+
+    def search(
+        self,
+        site: Site,
+        start: Start,
+        goal: Goal,
+        speed_limit: float,
+        lanes: Sequence[Lane] = (),
+        moving: Sequence[Prediction] = (),
+    ) -> Sketch:
+        """Raises ManoeuvreError."""
+        self.check_goal(site, goal)
+        if clearance(site.edges, Body.of(self._profile), *start[:3]) < 0.002 * self._scale:
+            raise ManoeuvreError(failures.START_BLOCKED)
+        ground = Ground(self._profile, self._settings, site, np.array([start[:2], goal[:2]]), lanes)
+        search = Search(ground, self._settings.search, self._comfort, start, goal, speed_limit)
+        found = search.run(moving)
+        return Sketch(ground, start, found, speed_limit, search.expansions)
+
+    def optimise(self, sketch: Sketch) -> Manoeuvre:
+        """Where the program finds nothing that passes the exact check, the arcs stay."""
+        profile, start, edges = self._profile, sketch.start, sketch.ground.site.edges
+        share, spacing = self._settings.control.limit_share, SPACING_M * self._scale
+        legs: list[Leg] = []
+        tables, optimised = [np.array([[*start[:3], 0.0, 0.0]])], 0
+        for arcs in arcs_of(start, sketch.found.moves, spacing):
+            sign = -1.0 if arcs.reverse else 1.0
+            top = min(sketch.speed_limit, profile.max_reverse_speed_mps if arcs.reverse else math.inf)
+            rolling = not legs and sign == start.gear
+            entry = (abs(start.speed), sign * start.curvature) if rolling else (0.0, None)
+            table = None
+            if (len(arcs.pieces) > 1 or rolling) and arcs.path[-1, 0] > 3 * spacing:
+                problem = LegProblem(profile, self._settings, self._comfort, edges, arcs, top, *entry)
+                table = problem.solve()
+            optimised += table is not None
+            path = arcs.path if table is None else path_of(table, profile.wheelbase_m, spacing)
+            legs.append(Leg(arcs.reverse, path, clearances(edges, Body.of(profile, arcs.reverse), path)))
+            table = stop_and_steer(profile, arcs, share * top, share) if table is None else table
+            table[:, 2] -= math.pi * arcs.reverse
+            table[:, [SPEED, STEER]] *= sign
+            tables.append(table)
+        timed = joined(tables, share * profile.max_steer_rate_rad_s)
+        return Manoeuvre(legs, timed, _waits(sketch), sketch.found.avoids_road_users, optimised)
+
+
+def comfort_of(
+    profile: VehicleProfile, settings: GoalSettings, comfort: TrajectorySettings
+) -> TrajectorySettings:
+    """The corridor's comfort, within a weak vehicle's means, and stopping more exactly."""
+    return replace(
+        comfort,
+        arrival_m=settings.arrival_m,
+        cruise_accel_mps2=min(comfort.cruise_accel_mps2, 0.8 * profile.max_accel_mps2),
+        cruise_decel_mps2=min(comfort.cruise_decel_mps2, 0.6 * profile.max_decel_mps2),
+    )
+
+
+def _waits(sketch: Sketch) -> list[tuple[float, float, float]]:
+    waits: list[tuple[float, float, float]] = []
+    x, y, yaw = sketch.start[:3]
+    for bend, run, duration in sketch.found.moves:
+        x, y, yaw = advance(x, y, yaw, bend, run)
+        if run == 0:
+            before = waits.pop()[2] if waits and waits[-1][:2] == (x, y) else 0.0
+            waits.append((x, y, before + duration))
+    return waits

@@ -1,0 +1,196 @@
+"""Runs hybrid A*: roomy before tight, from either end, and in time where road users matter."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from farhelm_agent.compiled import Array
+from farhelm_agent.geometry.body import Body, scale_of
+from farhelm_agent.geometry.path import advance
+from farhelm_agent.planning.manoeuvre import hybrid_a_star as star
+from farhelm_agent.planning.manoeuvre.clearance import clearance
+from farhelm_agent.planning.manoeuvre.failures import NO_MANOEUVRE, UNREACHABLE, ManoeuvreError
+from farhelm_agent.planning.manoeuvre.ground import NOBODY, Ground
+from farhelm_agent.planning.manoeuvre.moves import Place, RoadUsers, meets_anyone
+from farhelm_agent.planning.manoeuvre.settings import Attempt, SearchSettings
+from farhelm_agent.planning.manoeuvre.terrain import Terrain
+from farhelm_agent.planning.manoeuvre.voronoi import Floats
+from farhelm_agent.settings import TrajectorySettings
+from farhelm_agent.world.prediction import Prediction
+
+_NODES_PER_EXPANSION = 8
+
+
+class Start(NamedTuple):
+    x: float
+    y: float
+    yaw: float
+    speed: float = 0.0
+    """Negative in reverse."""
+    curvature: float = 0.0
+    """Of the wheels: positive to the left, in either gear."""
+    gear: float = 0.0
+    """1 or −1 where the vehicle arrives here and may roll on; 0 where it stands."""
+
+
+class Move(NamedTuple):
+    curvature: float
+    run: float
+    """Negative in reverse, and 0 for a wait."""
+    duration: float
+
+
+@dataclass(frozen=True)
+class Found:
+    moves: list[Move]
+    avoids_road_users: bool = True
+    """False if no timing was found that does: the vehicle then gives way as it goes."""
+
+
+class Search:
+    """From one start to one goal. Both must be free."""
+
+    def __init__(
+        self,
+        ground: Ground,
+        settings: SearchSettings,
+        comfort: TrajectorySettings,
+        start: Start,
+        goal: tuple[float, float, float],
+        speed_limit: float,
+    ) -> None:
+        self._ground, self._settings, self._comfort, self._start = ground, settings, comfort, start
+        self._profile, self._body = ground.profile, Body.of(ground.profile)
+        self._scale, self._cruise = scale_of(ground.profile), speed_limit
+        self._from, self._to = (
+            Place(x, y, yaw, clearance(ground.site.edges, self._body, x, y, yaw))
+            for x, y, yaw in (start[:3], goal)
+        )
+        self._braking = start.speed**2 / (2 * comfort.comfort_accel_mps2)
+        self._estimates: dict[Place, Floats] = {}
+        self.expansions = 0
+
+    def run(self, moving: Sequence[Prediction] = ()) -> Found:
+        """Raises ManoeuvreError."""
+        for attempt in self._settings.attempts:
+            if (moves := self._from_either_end(attempt)) is not None:
+                break
+        else:
+            raise ManoeuvreError(NO_MANOEUVRE)
+        if not moving:
+            return Found(moves)
+        terrain, users = self._ground.among(moving, self._comfort.step_s)
+        if not self._meets(moves, users):
+            return Found(moves)
+        settings = self._settings
+        attempt = replace(attempt, greed=settings.timed_greed, expansions=settings.timed_expansions)
+        timed, _ = self._grow(attempt, self._to, 1, terrain, users)
+        return Found(moves, False) if timed is None else Found(timed)
+
+    def _from_either_end(self, attempt: Attempt) -> list[Move] | None:
+        """A way out of a tight place is far easier to find than a way in."""
+        terrain, reach = self._ground.terrain, self._ground.site.edges.reach
+        inward_first = self._start.speed != 0 or self._to.room >= min(self._from.room, reach)
+        if inward_first and (moves := self._grow(attempt, self._to, 1, terrain)[0]) is not None:
+            return moves
+        moves, nodes = self._grow(attempt, self._from, -1, terrain)
+        if moves is not None and self._can_begin(moves):
+            return moves
+        # Both ends may be tight, so aim for where the way out of the goal reached open ground.
+        roomy = (nodes[:, star.ROOM] >= 0.9 * reach) & (nodes[:, star.DRIVEN] > 0)
+        way_out = np.where(roomy, nodes[:, star.COST] + nodes[:, star.LEFT], np.inf)
+        mouth = int(way_out.argmin())
+        if mouth == 0 and inward_first:
+            return None
+        moves, _ = self._grow(attempt, Place(*nodes[mouth, :4].tolist()), 1, terrain)
+        return None if moves is None else moves + _moves_to(nodes, mouth, -1)
+
+    def _can_begin(self, moves: list[Move]) -> bool:
+        runs = np.array([move.run for move in moves]) * self._start.speed
+        onward = np.abs([move.run for move in moves])[np.cumsum(runs < 0) == 0]
+        return bool(onward.sum() >= self._braking or (runs >= 0).all())
+
+    def _grow(
+        self,
+        attempt: Attempt,
+        target: Place,
+        sense: int,
+        terrain: Terrain,
+        users: RoadUsers = NOBODY,
+    ) -> tuple[list[Move] | None, Array]:
+        """From the start, or with a `sense` of −1 from the goal: the moves, and the tree."""
+        origin, start = (self._from if sense > 0 else self._to), self._start
+        if target not in self._estimates:
+            if (estimates := self._ground.estimates(origin, target, sense)) is None:
+                raise ManoeuvreError(UNREACHABLE)
+            self._estimates[target] = estimates
+        nodes = np.empty((_NODES_PER_EXPANSION * attempt.expansions + 1000, star.COLUMNS))
+        nodes[0], nodes[0, :4] = 0.0, origin
+        if sense > 0:
+            first = [star.SPEED, star.BEND, star.GEAR]
+            nodes[0, first] = start.speed, start.curvature, start.gear
+        rules = self._rules(attempt, sense)
+        found, count, expansions = star.hybrid_a_star(
+            nodes,
+            self._ground.site.edges,
+            terrain,
+            self._estimates[target],
+            users,
+            self._body,
+            target,
+            rules.lock * np.array(self._settings.steering_shares),
+            rules,
+        )
+        self.expansions += expansions
+        return (_moves_to(nodes, found, sense) if found >= 0 else None), nodes[:count]
+
+    def _rules(self, attempt: Attempt, sense: int) -> star.Rules:
+        settings, scale, cruise = self._settings, self._scale, float(self._cruise)
+        return star.Rules(
+            margin=attempt.margin_m * scale,
+            step=attempt.step_m * scale,
+            halvings=attempt.halvings,
+            greed=attempt.greed,
+            expansions=attempt.expansions,
+            lock=settings.lock_share * self._profile.max_curvature,
+            cruise=cruise,
+            reverse_cruise=min(cruise, float(self._profile.max_reverse_speed_mps)),
+            speed_step=cruise / settings.speed_levels,
+            time_step=settings.time_step_s,
+            lateral_accel=self._comfort.lateral_accel_mps2,
+            curve_range=settings.curve_range_m * scale,
+            speed_weight=settings.speed_weight,
+            reverse_weight=settings.reverse_weight,
+            reversal=settings.reversal_m * scale,
+            steering=settings.steering_m * scale,
+            reverse_gear=-float(sense),
+            braking=self._braking if sense > 0 else 0.0,
+        )
+
+    def _meets(self, moves: list[Move], users: RoadUsers) -> bool:
+        """Whether driving them without delay runs into a road user."""
+        place, time, speed = self._from, 0.0, self._start.speed
+        for bend, run, _ in moves:
+            before = max(speed * math.copysign(1.0, run), 0.0)
+            gained = math.sqrt(before**2 + 2 * self._comfort.cruise_accel_mps2 * abs(run))
+            speed = math.copysign(min(gained, self._cruise), run)
+            duration = 2 * abs(run) / (before + abs(speed))
+            if meets_anyone(users, self._body, place, bend, run, time, duration):
+                return True
+            place, time = Place(*advance(*place[:3], bend, run), 0.0), time + duration
+        return False
+
+
+def _moves_to(nodes: Array, last: int, sense: int) -> list[Move]:
+    """In the order in which they are driven."""
+    moves = []
+    while last:
+        parent = int(nodes[last, star.PARENT])
+        duration = float(nodes[last, star.TIME] - nodes[parent, star.TIME])
+        bend, run = nodes[last, [star.BEND, star.RUN]].tolist()
+        moves.append(Move(bend, sense * run, duration))
+        last = parent
+    return moves[::-sense]

@@ -1,0 +1,141 @@
+"""The goal mode's tunable numbers. Lengths suit a car, and scale with the vehicle's length."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class PolygonSettings:
+    sectors: int = 180
+    refinements: int = 3
+    """τ: how often new viewpoints are chosen."""
+    clearance_m: float = 7.0
+    """γ: the least distance between viewpoints."""
+    expansion_m: float = 20.0
+    """ξ: how far a viewpoint sees."""
+    viewpoints: int = 6
+    """The most that one refinement adds."""
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One run of the search. They are tried in order, each from both ends."""
+
+    margin_m: float
+    step_m: float
+    """The length of a move. Cells are a third of it."""
+    halvings: int
+    """How often moves and cells may be halved where space is tight."""
+    greed: float
+    """The weight on the estimate."""
+    expansions: int
+
+
+@dataclass(frozen=True)
+class SearchSettings:
+    attempts: tuple[Attempt, ...] = (
+        Attempt(0.35, 1.5, 0, 1.2, 2500),
+        Attempt(0.2, 1.2, 1, 1.6, 2500),
+        Attempt(0.12, 1.0, 3, 2.0, 4000),
+    )
+    timed_expansions: int = 6000
+    """For the search among moving road users."""
+    timed_greed: float = 1.5
+    lock_share: float = 0.88
+    """The share of the tightest curvature that moves use; the rest is for corrections."""
+    steering_shares: tuple[float, ...] = (0.0, 0.15, -0.15, 0.45, -0.45, 1.0, -1.0)
+    speed_levels: int = 4
+    time_step_s: float = 0.8
+    window_m: float = 18.0
+    """How far the search may stray beyond the box round the start and the goal."""
+    cell_m: float = 0.45
+    """Of the Voronoi field and the estimate."""
+    curve_range_m: float = 16.0
+    """From this near, the goal is tried with Dubins and Reeds-Shepp curves."""
+    speed_weight: float = 0.3
+    """w_v. Costs are in metres of plain forward driving, so w_p is 1."""
+    voronoi_weight: float = 1.0
+    """w_o."""
+    voronoi_alpha_m: float = 1000.0
+    voronoi_reach_m: float = 4.0
+    """d_max."""
+    lane_weight: float = 2.0
+    """For being `lane_reach_m` or more from the middle of a lane that runs the vehicle's way."""
+    lane_reach_m: float = 3.0
+    unseen_weight: float = 1.0
+    """For ground that is neither seen nor a lane."""
+    reverse_weight: float = 0.5
+    reversal_m: float = 5.0
+    steering_m: float = 0.6
+    """For turning the wheels from straight to full lock."""
+    road_user_margin_m: float = 0.7
+    road_user_slack_s: float = 1.0
+    """How much earlier or later than predicted a road user may come."""
+
+
+@dataclass(frozen=True)
+class ControlSettings:
+    jerk_weight: float = 0.3
+    """w₀."""
+    steering_weight: float = 6.0
+    """w₁."""
+    speed_weight: float = 0.5
+    """w₂."""
+    goal_weight: float = 2.5
+    """w₃."""
+    goal_heading_weight: float = 20.0
+    straight_wheels_weight: float = 3.0
+    """On the steering angle at the end."""
+    line_weight: float = 2.0
+    """On the offset from the search's line, which has chosen the lane and the side to pass on."""
+    time_weight: float = 0.2
+    limit_share: float = 0.96
+    """Of the vehicle's limits, as they are only imposed at the nodes."""
+    node_s: float = 0.4
+    max_nodes: int = 90
+    margin_m: float = 0.3
+    """What is kept clear, or as much of it as the search's line had."""
+    rounds: int = 3
+    """How often a leg's obstacles are looked up anew round the last solution."""
+    iterations: int = 8
+    """Of the SQP, in each round."""
+    horizon_nodes: int = 15
+    horizon_iterations: int = 3
+    horizon_line_weight: float = 60.0
+    horizon_speed_weight: float = 10.0
+
+
+@dataclass(frozen=True)
+class GoalSettings:
+    polygon: PolygonSettings = field(default_factory=PolygonSettings)
+    search: SearchSettings = field(default_factory=SearchSettings)
+    control: ControlSettings = field(default_factory=ControlSettings)
+    range_m: float = 80.0
+    """A goal that is further from the vehicle is refused."""
+    leeway_m: float = 5.0
+    """A new plan that strays further from the confirmed one needs confirming."""
+    lookahead_m: float = 36.0
+    """How much of the way is checked against the grid in each cycle."""
+    stop_margin_m: float = 0.06
+    """The vehicle stops short of a place with less room than this."""
+    arrival_m: float = 0.1
+    """The vehicle does not set off for less."""
+    astray_m: float = 0.4
+    """This far off its line, the vehicle plans anew."""
+    lead_in_s: float = 1.0
+    """A moving vehicle keeps to its present course for this long while a search runs."""
+    replan_period_s: float = 1.0
+
+
+PARKING = GoalSettings(
+    search=SearchSettings(
+        attempts=(
+            Attempt(0.15, 1.2, 1, 1.5, 2500),
+            Attempt(0.06, 0.9, 3, 2.0, 8000),
+            Attempt(0.02, 0.6, 4, 2.0, 60_000),
+            Attempt(0.01, 0.4, 5, 3.0, 300_000),
+        ),
+        lock_share=0.99,
+    ),
+    control=ControlSettings(margin_m=0.15, steering_weight=2.0),
+)
+"""For exact polygons and an exact pose, which need no room for noise."""
