@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from farhelm_cli.demo import demo
+from farhelm_cli.plan import plan
 from farhelm_cli.run import run
 from farhelm_cli.sim import sim
 from farhelm_cli.tower import tower
@@ -16,7 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, tower, sim, run):
+for command in (demo, tower, sim, run, plan):
     app.command()(command)
 
 

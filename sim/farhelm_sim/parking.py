@@ -41,6 +41,8 @@ class Figures:
     time_s: float | None = None
     length_m: float | None = None
     reversals: int | None = None
+    stops_to_steer: int | None = None
+    """Besides those at the reversals."""
     min_clearance_m: float | None = None
     goal_error_m: float | None = None
     goal_error_rad: float | None = None
@@ -86,6 +88,7 @@ def park(case: ParkingCase, profile: VehicleProfile, clock: Callable[[], float] 
         time_s=round(float(trace[-1, 0]), 2),
         length_m=round(sum(leg.length for leg in manoeuvre.legs), 2),
         reversals=max(len(manoeuvre.legs) - 1, 0),
+        stops_to_steer=manoeuvre.stops_to_steer,
         min_clearance_m=round(gap, 3),
         goal_error_m=round(error_m, 4),
         goal_error_rad=round(float(error_rad), 4),

@@ -12,7 +12,8 @@ import numpy as np
 
 from farhelm_agent.compiled import Array, kernel
 from farhelm_agent.geometry.body import Body
-from farhelm_agent.planning.manoeuvre.clearance import Edges
+from farhelm_agent.geometry.path import advance
+from farhelm_agent.planning.manoeuvre.clearance import Edges, clearance
 from farhelm_agent.planning.manoeuvre.curves import MAX_WORDS, curves_to, price_of
 from farhelm_agent.planning.manoeuvre.heap import pop, push
 from farhelm_agent.planning.manoeuvre.moves import Place, RoadUsers, free_run, meets_anyone
@@ -23,7 +24,7 @@ EAST, NORTH, YAW, ROOM, SPEED, TIME, BEND, RUN, GEAR, DRIVEN, COST, LEFT, PARENT
 COLUMNS = 14
 """Of a node. BEND and RUN are the curvature and signed length of the move that led to it."""
 
-_CURVES_TRIED = 3
+_CURVES_TRIED = 6
 _PATIENCE = 150
 """Expansions spent on bettering a manoeuvre once there is one."""
 
@@ -34,6 +35,8 @@ class Rules(NamedTuple):
     margin: float
     step: float
     halvings: int
+    finer: int
+    refine_range: float
     greed: float
     expansions: int
     lock: float
@@ -134,6 +137,14 @@ def _finish(
 ) -> int:
     """Drives a curve to the goal, as nodes from `count` on. Returns the last, or −1 if blocked."""
     start = _place(nodes, np.int64(0))
+    x, y, yaw = nodes[parent, EAST], nodes[parent, NORTH], nodes[parent, YAW]
+    # Most curves are blocked, and a glance at a few poses shows it.
+    for half in range(9):
+        length = word[half // 2, 1] / rules.lock / 2
+        if length != 0:
+            x, y, yaw = advance(x, y, yaw, word[half // 2, 0] * rules.lock, length)
+            if clearance(edges, body, x, y, yaw) <= 0:
+                return -1
     for piece in range(5):
         bend, length = word[piece, 0] * rules.lock, word[piece, 1] / rules.lock
         if abs(length) < 1e-5:
@@ -217,7 +228,7 @@ def hybrid_a_star(
 
         if math.hypot(goal.x - here.x, goal.y - here.y) < rules.curve_range:
             word = _price_curves(nodes, parent, goal, rules, words, prices)
-            longest = prices[word] + 2 * rules.reversal
+            longest = prices[word] + 3 * rules.reversal
             for _ in range(_CURVES_TRIED):
                 last = _finish(
                     nodes, count, parent, words[word], edges, terrain, users, body, goal, rules
@@ -235,6 +246,7 @@ def hybrid_a_star(
 
         timed = time < horizon
         tight = not timed and here.room < rules.margin + edges.reach / 2
+        tight &= math.hypot(here.x - start.x, here.y - start.y) < rules.refine_range
         for move in range(3 * len(bends)):
             bend = bends[move // 3]
             run, speed, duration = _move(nodes, parent, bend, move % 3 - 1, timed, rules)
@@ -245,7 +257,7 @@ def hybrid_a_star(
             if free != run:
                 if not tight or abs(free) < rules.step / 2**rules.halvings:
                     continue
-                level = math.ceil(math.log2(run / free))
+                level = math.ceil(math.log2(run / free)) + rules.finer
                 run, duration = free, duration * free / run
             if timed and meets_anyone(users, body, here, bend, run, time, duration):
                 continue

@@ -56,8 +56,8 @@ class Manoeuvre:
     waits: list[tuple[float, float, float]]
     """Where the search stands still for road users, and for how long."""
     avoids_road_users: bool
-    optimised: int
-    """How many legs came from optimal control. The others are the search's arcs."""
+    stops_to_steer: int
+    """Within the legs: on those where the search's arcs stayed."""
 
 
 class ManoeuvrePlanner:
@@ -101,7 +101,7 @@ class ManoeuvrePlanner:
         profile, start, edges = self._profile, sketch.start, sketch.ground.site.edges
         share, spacing = self._settings.control.limit_share, SPACING_M * self._scale
         legs: list[Leg] = []
-        tables, optimised = [np.array([[*start[:3], 0.0, 0.0]])], 0
+        tables, stops = [np.array([[*start[:3], 0.0, 0.0]])], 0
         for arcs in arcs_of(start, sketch.found.moves, spacing):
             sign = -1.0 if arcs.reverse else 1.0
             top = min(sketch.speed_limit, profile.max_reverse_speed_mps if arcs.reverse else math.inf)
@@ -111,7 +111,7 @@ class ManoeuvrePlanner:
             if (len(arcs.pieces) > 1 or rolling) and arcs.path[-1, 0] > 3 * spacing:
                 problem = LegProblem(profile, self._settings, self._comfort, edges, arcs, top, *entry)
                 table = problem.solve()
-            optimised += table is not None
+            stops += len(arcs.pieces) - 1 if table is None else 0
             path = arcs.path if table is None else path_of(table, profile.wheelbase_m, spacing)
             legs.append(Leg(arcs.reverse, path, clearances(edges, Body.of(profile, arcs.reverse), path)))
             table = stop_and_steer(profile, arcs, share * top, share) if table is None else table
@@ -119,7 +119,7 @@ class ManoeuvrePlanner:
             table[:, [SPEED, STEER]] *= sign
             tables.append(table)
         timed = joined(tables, share * profile.max_steer_rate_rad_s)
-        return Manoeuvre(legs, timed, _waits(sketch), sketch.found.avoids_road_users, optimised)
+        return Manoeuvre(legs, timed, _waits(sketch), sketch.found.avoids_road_users, stops)
 
 
 def comfort_of(

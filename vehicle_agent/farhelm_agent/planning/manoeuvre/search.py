@@ -22,6 +22,8 @@ from farhelm_agent.settings import TrajectorySettings
 from farhelm_agent.world.prediction import Prediction
 
 _NODES_PER_EXPANSION = 8
+_WORTH_OF_ROOM = 5.0
+"""Metres of detour for a metre of clearance, in choosing where two searches meet."""
 
 
 class Start(NamedTuple):
@@ -94,19 +96,29 @@ class Search:
         """A way out of a tight place is far easier to find than a way in."""
         terrain, reach = self._ground.terrain, self._ground.site.edges.reach
         inward_first = self._start.speed != 0 or self._to.room >= min(self._from.room, reach)
-        if inward_first and (moves := self._grow(attempt, self._to, 1, terrain)[0]) is not None:
-            return moves
+        if inward_first:
+            moves, nodes = self._grow(attempt, self._to, 1, terrain)
+            if moves is not None or self._hemmed_in(nodes):
+                return moves
         moves, nodes = self._grow(attempt, self._from, -1, terrain)
         if moves is not None and self._can_begin(moves):
             return moves
+        if self._hemmed_in(nodes):
+            return None
         # Both ends may be tight, so aim for where the way out of the goal reached open ground.
-        roomy = (nodes[:, star.ROOM] >= 0.9 * reach) & (nodes[:, star.DRIVEN] > 0)
-        way_out = np.where(roomy, nodes[:, star.COST] + nodes[:, star.LEFT], np.inf)
-        mouth = int(way_out.argmin())
+        room = np.minimum(nodes[:, star.ROOM], self._profile.wheelbase_m)
+        way_out = nodes[:, star.COST] + nodes[:, star.LEFT] - _WORTH_OF_ROOM * room
+        way_out[0] = np.inf
+        mouth = int(np.where(room >= 0.9 * reach, way_out, np.inf).argmin())
         if mouth == 0 and inward_first:
             return None
         moves, _ = self._grow(attempt, Place(*nodes[mouth, :4].tolist()), 1, terrain)
         return None if moves is None else moves + _moves_to(nodes, mouth, -1)
+
+    def _hemmed_in(self, nodes: Array) -> bool:
+        """If no move leads out of a place, none leads into it either."""
+        spread = np.abs(nodes[:, :2] - nodes[0, :2]).max()
+        return bool(spread < self._profile.width_m / 2)
 
     def _can_begin(self, moves: list[Move]) -> bool:
         runs = np.array([move.run for move in moves]) * self._start.speed
@@ -153,6 +165,8 @@ class Search:
             margin=attempt.margin_m * scale,
             step=attempt.step_m * scale,
             halvings=attempt.halvings,
+            finer=attempt.finer,
+            refine_range=attempt.refine_range_m * scale,
             greed=attempt.greed,
             expansions=attempt.expansions,
             lock=settings.lock_share * self._profile.max_curvature,

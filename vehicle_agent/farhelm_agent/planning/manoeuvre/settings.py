@@ -1,5 +1,6 @@
 """The goal mode's tunable numbers. Lengths suit a car, and scale with the vehicle's length."""
 
+import math
 from dataclasses import dataclass, field
 
 
@@ -23,19 +24,23 @@ class Attempt:
     margin_m: float
     step_m: float
     """The length of a move. Cells are a third of it."""
-    halvings: int
-    """How often moves and cells may be halved where space is tight."""
     greed: float
     """The weight on the estimate."""
     expansions: int
+    halvings: int = 2
+    """A move that meets an obstacle may be cut to 2^−halvings of its length, and its cell with it."""
+    finer: int = 0
+    """How often that cell is halved again."""
+    refine_range_m: float = 3.0
+    """Moves are cut only this near to where the search begins."""
 
 
 @dataclass(frozen=True)
 class SearchSettings:
     attempts: tuple[Attempt, ...] = (
-        Attempt(0.35, 1.5, 0, 1.2, 2500),
-        Attempt(0.2, 1.2, 1, 1.6, 2500),
-        Attempt(0.12, 1.0, 3, 2.0, 4000),
+        Attempt(0.35, 1.5, 1.2, 2500, halvings=1),
+        Attempt(0.2, 1.2, 1.6, 2500),
+        Attempt(0.12, 1.0, 2.0, 4000, halvings=3),
     )
     timed_expansions: int = 6000
     """For the search among moving road users."""
@@ -129,10 +134,10 @@ class GoalSettings:
 PARKING = GoalSettings(
     search=SearchSettings(
         attempts=(
-            Attempt(0.15, 1.2, 1, 1.5, 2500),
-            Attempt(0.06, 0.9, 3, 2.0, 8000),
-            Attempt(0.02, 0.6, 4, 2.0, 60_000),
-            Attempt(0.01, 0.4, 5, 3.0, 300_000),
+            Attempt(0.15, 1.5, 1.8, 3000),
+            Attempt(0.06, 1.0, 2.5, 8000, halvings=3),
+            Attempt(0.02, 0.8, 2.5, 100_000, halvings=4, finer=2),
+            Attempt(0.01, 0.5, 3.0, 200_000, halvings=4, finer=1, refine_range_m=math.inf),
         ),
         lock_share=0.99,
     ),
