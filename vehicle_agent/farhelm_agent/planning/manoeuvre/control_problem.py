@@ -22,6 +22,8 @@ _RUNNING_TERMS = 5
 _TERMS = _RUNNING_TERMS + 4
 _SLIDE_SHARE = 0.02
 """Of the line's weight, along it: a node must stay near the obstacles looked up for it."""
+_STEP_STIFFNESS = 0.1
+"""Per node. It stands in for the dynamics' curvature in the step, and moves no optimum."""
 _COUPLED = np.zeros((STATES, WIDTH + 1), dtype=bool)
 _COUPLED[: m.SPEED, m.COURSE :] = _COUPLED[:, WIDTH] = True
 _COUPLED[m.SPEED : m.WHEELS, [m.DRIVE, m.ACCEL, m.JERK]] = True
@@ -32,18 +34,18 @@ _COUPLED[range(STATES), range(STATES)] = True
 def sparsity_of(count: int, contacts: int) -> Sparsity:
     """For `count` nodes with so many contacts each."""
     own = np.arange(count * WIDTH).reshape(count, WIDTH)
-    blocks = np.column_stack([own, np.full(count, own.size)])
+    inputs_of = np.column_stack([own, np.full(count, own.size)])
     defects = np.arange((count - 1) * STATES).reshape(-1, STATES)
     states, inputs = np.nonzero(_COUPLED)
     gaps = defects.size + np.arange(count * contacts)
     rows = [defects[:, states], defects, np.repeat(gaps, 3)]
-    columns = [blocks[:-1, inputs], own[1:, :STATES], np.repeat(own[:, :3], contacts, axis=0)]
+    columns = [inputs_of[:-1, inputs], own[1:, :STATES], np.repeat(own[:, :3], contacts, axis=0)]
     return Sparsity(
         own.size + 1,
         defects.size + gaps.size,
         np.concatenate([each.ravel() for each in rows]),
         np.concatenate([each.ravel() for each in columns]),
-        blocks,
+        np.vstack([own, np.append(own.size, np.full(WIDTH - 1, -1))]),
     )
 
 
@@ -108,6 +110,7 @@ class ControlProblem:
         terms[-1, 5, m.EAST] = terms[-1, 6, m.NORTH] = math.sqrt(settings.goal_weight) / scale
         terms[-1, 7, m.COURSE] = math.sqrt(settings.goal_heading_weight)
         terms[-1, 8, m.WHEELS] = math.sqrt(settings.straight_wheels_weight)
+        self._squares = terms.transpose(0, 2, 1) @ terms
         self._terms, self._wanted = terms, np.zeros((count, WIDTH))
         self._wanted[:, : m.SPEED], self._wanted[:, m.SPEED] = line[:, X : HEADING + 1], aim.speeds
 
@@ -132,21 +135,20 @@ class ControlProblem:
         return float(cost), np.concatenate([defects.ravel(), gaps.ravel()])
 
     def derivatives(self, x: Array, multipliers: Array) -> tuple[Array, Array, Array]:
-        """The Hessian is Gauss-Newton's, of residuals that carry the root of the step."""
+        """The Hessian is the cost's alone. Leaving out how the step couples all nodes keeps it banded."""
         nodes, step = split(x)
-        residuals, root = self._residuals(nodes), math.sqrt(step)
-        slopes = np.concatenate([self._terms, residuals[..., None] / (2 * step)], axis=2)
-        slopes[-1, :, WIDTH] = 0.0
-        slopes[:-1] *= root
-        residuals[:-1] *= root
-        gradients = 2 * (residuals[:, None] @ slopes)[:, 0]
-        gradient = np.append(gradients[:, :WIDTH], gradients[:, WIDTH].sum() + self._time_weight)
+        residuals, weights = self._residuals(nodes), np.append(np.full(len(nodes) - 1, 2 * step), 2)
+        running = np.square(residuals[:-1]).sum() + self._time_weight
+        gradient = np.append(weights[:, None] * (residuals[:, None] @ self._terms)[:, 0], running)
+        blocks = np.zeros((len(nodes) + 1, WIDTH, WIDTH))
+        blocks[:-1] = weights[:, None, None] * self._squares
+        blocks[-1, 0, 0] = (running + len(nodes) * _STEP_STIFFNESS) / step
         jacobian = [
             sensitivities(self._model, nodes, step)[:, _COUPLED].ravel(),
             np.full((len(nodes) - 1) * STATES, -1.0),
             contact_gaps(self._aim.contacts, nodes)[..., 1:].ravel(),
         ]
-        return gradient, np.concatenate(jacobian), 2 * slopes.transpose(0, 2, 1) @ slopes
+        return gradient, np.concatenate(jacobian), blocks
 
     def _residuals(self, nodes: Array) -> Array:
         residuals: Array = (self._terms @ (nodes - self._wanted)[..., None])[..., 0]

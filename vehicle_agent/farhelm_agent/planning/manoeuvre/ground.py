@@ -26,6 +26,13 @@ _VORONOI_HORIZON_S = 10.0
 _SAME_WAY = math.cos(math.radians(50))
 
 
+def coarse_frame(raster: Raster, cell: float) -> Raster:
+    """An empty raster over the same ground, each of whose cells holds a whole number of its cells."""
+    stride = max(1, round(cell / raster.resolution))
+    cells = np.zeros(raster.cells[::stride, ::stride].shape, np.uint8)
+    return Raster(cells, raster.x, raster.y, stride * raster.resolution)
+
+
 class Ground:
     def __init__(
         self,
@@ -38,14 +45,12 @@ class Ground:
         """`seeds` are the first viewpoints."""
         self.profile, self.site, self._settings = profile, site, settings.search
         scale, search, raster = scale_of(profile), settings.search, site.raster
-        stride = max(1, round(search.cell_m * scale / raster.resolution))
+        self._inside = inside = coarse_frame(raster, search.cell_m * scale)
+        stride = round(inside.resolution / raster.resolution)
         # The most room anywhere in a coarse cell, so that no gap is closed by rounding.
         block = np.ones((stride, stride), np.uint8)
         widest = cv2.dilate(site.edges.distances.values, block, anchor=(0, 0))[::stride, ::stride]
         self._room = np.ascontiguousarray(widest + 2 * raster.resolution, dtype=np.float32)
-        self._inside = inside = Raster(
-            np.zeros(widest.shape, np.uint8), raster.x, raster.y, stride * raster.resolution
-        )
         self.polygons = grow_polygon(site, seeds, inside, settings.polygon, scale)
         voronoi = VoronoiField(
             voronoi_distances(inside, [], profile.width_m),

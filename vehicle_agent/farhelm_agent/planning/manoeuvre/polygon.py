@@ -39,10 +39,10 @@ def grow_polygon(
 
 
 def united(polygons: list[Array], tolerance: float) -> list[Array]:
-    """The rings of their union, outer ones and holes alike."""
+    """The rings of their union, outer ones and holes alike, longest first."""
     union = shapely.union_all(shapely.make_valid([shapely.Polygon(each) for each in polygons]))
     rings = shapely.get_rings(shapely.get_parts(shapely.simplify(union, tolerance)))
-    return [shapely.get_coordinates(ring)[:-1] for ring in rings]
+    return [shapely.get_coordinates(ring)[:-1] for ring in rings[np.argsort(-shapely.length(rings))]]
 
 
 @kernel

@@ -1,0 +1,48 @@
+"""Another way to the confirmed goals, when the one being driven is closed or has been left."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import shapely
+
+from farhelm_agent.modes.goal_itinerary import Errand
+from farhelm_agent.modes.goal_scout import Scout, Way
+from farhelm_agent.planning.manoeuvre.failures import ManoeuvreError
+
+
+@dataclass(frozen=True)
+class Detour:
+    kept: list[Errand]
+    """The errands before it."""
+    errand: Errand
+    """The one that takes it."""
+    way: Way
+    onward: list[Errand]
+
+
+def find_detour(scout: Scout, errands: list[Errand], troubled: int, rolls_on: bool) -> Detour:
+    """For the first errand or the second. Raises ManoeuvreError.
+
+    The first goal is left out if another follows and it cannot be reached, or if it was only to be
+    rolled through and would now cost reversals.
+    """
+    kept, errand, onward = errands[:troubled], errands[troubled], errands[troubled + 1 :]
+    try:
+        way = scout.way(errand.goal.pose, kept[-1].end if kept else None)
+    except ManoeuvreError:
+        if kept or not onward:
+            raise
+        return _straight_to_second(scout, errands)
+    detour = Detour(kept, errand, way, onward)
+    if rolls_on and len(way.legs) > len(errand.legs):
+        with suppress(ManoeuvreError):
+            direct = _straight_to_second(scout, errands)
+            if len(direct.way.legs) < len(way.legs) + len(errands[1 - troubled].legs) - 1:
+                return direct
+    return detour
+
+
+def _straight_to_second(scout: Scout, errands: list[Errand]) -> Detour:
+    first, second, *onward = errands
+    both = replace(second, approved=shapely.GeometryCollection([first.approved, second.approved]))
+    return Detour([], both, scout.way(second.goal.pose), onward)
