@@ -57,7 +57,9 @@ class Parked:
     """The parts of the free-space polygon."""
 
 
-def park(case: ParkingCase, profile: VehicleProfile, clock: Callable[[], float] = time.perf_counter) -> Parked:
+def park(
+    case: ParkingCase, profile: VehicleProfile, clock: Callable[[], float] = time.perf_counter
+) -> Parked:
     # Round the start, because a case may lie 10⁹ m from its origin.
     origin = np.array(case.start[:2])
     obstacles = [each - origin for each in case.obstacles]

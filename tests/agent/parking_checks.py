@@ -38,7 +38,9 @@ def faults_of(trace, case, profile):
     t, yaw, v, steer = trace[:, 0], np.unwrap(trace[:, 3]), trace[:, 4], trace[:, 5]
     points, dt = trace[:, 1:3] - origin, np.diff(t)
     obstacles = shapely.make_valid([shapely.Polygon(each - origin) for each in case.obstacles])
-    bodies = np.array([footprint(*point, angle, profile) for point, angle in zip(points, yaw, strict=True)])
+    bodies = np.array(
+        [footprint(*point, angle, profile) for point, angle in zip(points, yaw, strict=True)]
+    )
 
     def mean(values):
         return (values[1:] + values[:-1]) / 2

@@ -77,12 +77,16 @@ class GoalOperator:
         near = (0.0, self._end) if self._progress is None else (self._progress, self._ahead(20.0))
         self._progress, _ = project(self._route, state.pose.x, state.pose.y, *near)
 
-    def _await(self, console: Console, goals: GoalState, now: float, name: str, since: float) -> None:
+    def _await(
+        self, console: Console, goals: GoalState, now: float, name: str, since: float
+    ) -> None:
         answer, proposal = console.answers.get(name), goals.proposal
         mine = proposal if proposal and proposal.id == name else None
         if mine and mine.manoeuvre:
             self._judge(console, mine, now)
-        elif (answer and answer.refusal) or (mine and mine.failure) or now - since > _ANSWER_WITHIN_S:
+        elif (
+            (answer and answer.refusal) or (mine and mine.failure) or now - since > _ANSWER_WITHIN_S
+        ):
             self._try_elsewhere(console, now)
 
     def _judge(self, console: Console, proposal: Goal, now: float) -> None:

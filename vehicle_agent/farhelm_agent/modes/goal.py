@@ -152,9 +152,13 @@ class GoalMode(DrivingMode):
     def _check(self, command: SetGoal, view: View) -> None:
         goal, limit = command.goal, self._own.range_m * self._scale
         if command.queue and len(self._itinerary.errands) >= MAX_GOALS:
-            raise RefusedError("too_many_goals", f"At most {MAX_GOALS} goals can be confirmed at once.")
+            raise RefusedError(
+                "too_many_goals", f"At most {MAX_GOALS} goals can be confirmed at once."
+            )
         if math.hypot(goal.x - view.ego.x, goal.y - view.ego.y) > limit:
-            raise RefusedError("goal_too_far", f"A goal may be at most {limit:.0f} m from the vehicle.")
+            raise RefusedError(
+                "goal_too_far", f"A goal may be at most {limit:.0f} m from the vehicle."
+            )
         self._scout(view).check_goal(goal)
 
     def _confirm(self, name: str, view: View) -> None:
@@ -187,7 +191,9 @@ class GoalMode(DrivingMode):
         self._lost, self._bridge = True, self._scout(view).present_course(_BRIDGE_S)[0]
 
     def _why_held(self) -> Reason:
-        failure = next((each.goal.failure for each in self._itinerary.errands if each.goal.failure), None)
+        failure = next(
+            (each.goal.failure for each in self._itinerary.errands if each.goal.failure), None
+        )
         if self._proposal and self._proposal.revised:
             return UNCONFIRMED
         return failure or (FINDING_WAY if self._lost else REPLANNING)
@@ -229,7 +235,9 @@ class GoalMode(DrivingMode):
             try:
                 detour = find_detour(scout, errands, troubled, rolls_on)
             except ManoeuvreError as error:
-                return partial(self._note_failure, errands, troubled, error.reason if needed else None)
+                return partial(
+                    self._note_failure, errands, troubled, error.reason if needed else None
+                )
             near = detour.errand.strays(detour.way) <= self._own.leeway_m * self._scale
             if not needed and not (near and detour.way.avoids_road_users):
                 return lambda: None
@@ -240,7 +248,11 @@ class GoalMode(DrivingMode):
     def _note_failure(self, errands: list[Errand], index: int, reason: Reason | None) -> None:
         if self._itinerary.errands is errands and reason:
             goal = errands[index].goal.model_copy(update={"failure": reason})
-            self._itinerary.errands = [*errands[:index], replace(errands[index], goal=goal), *errands[index + 1 :]]
+            self._itinerary.errands = [
+                *errands[:index],
+                replace(errands[index], goal=goal),
+                *errands[index + 1 :],
+            ]
             self._replanned_at += (_PATIENCE - 1) * self._own.replan_period_s
 
     def _take(self, errands: list[Errand], detour: Detour, near: bool, view: View) -> None:

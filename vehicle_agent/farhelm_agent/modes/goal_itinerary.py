@@ -88,7 +88,9 @@ class Itinerary:
 
     def advance(self, ego: Ego) -> None:
         leg, reach = self.leg, self._profile.length_m
-        self.station, _ = project(leg.path, ego.x, ego.y, self.station - reach / 4, self.station + reach)
+        self.station, _ = project(
+            leg.path, ego.x, ego.y, self.station - reach / 4, self.station + reach
+        )
         if self.rolls_on and self.station >= (length := self.errands[0].legs[0].length):
             self.errands, self.station = self.errands[1:], self.station - length
 

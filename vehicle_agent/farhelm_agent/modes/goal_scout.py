@@ -75,7 +75,8 @@ class Scout:
         fresh = trajectory and ego.stamp - trajectory.stamp < self._agent.safety.max_plan_age_s
         if trajectory and fresh and trajectory.reverse == reverse and not trajectory.resting:
             speed, reached = (
-                trajectory.at(trajectory.motion[:, k], ego.stamp + seconds) for k in (SPEED, DISTANCE)
+                trajectory.at(trajectory.motion[:, k], ego.stamp + seconds)
+                for k in (SPEED, DISTANCE)
             )
             station, _ = project(trajectory.course, ego.x, ego.y, 0.0, reached)
             run, path = reached - station, stretch(trajectory.course, station, reached, spacing)
@@ -150,10 +151,14 @@ class Scout:
         def follows(each: Prediction) -> bool:
             east, north = each.track.x - ego.x, each.track.y - ego.y
             behind = east * math.cos(ego.yaw) + north * math.sin(ego.yaw) < 0
-            in_line = abs(north * math.cos(ego.yaw) - east * math.sin(ego.yaw)) < self._profile.width_m
+            in_line = (
+                abs(north * math.cos(ego.yaw) - east * math.sin(ego.yaw)) < self._profile.width_m
+            )
             return behind and in_line and math.cos(each.track.yaw - ego.yaw) > 0
 
-        return [each for each in self._predict(ego.stamp + delay) if not (each.parked or follows(each))]
+        return [
+            each for each in self._predict(ego.stamp + delay) if not (each.parked or follows(each))
+        ]
 
     def _shown(self, leg: Leg) -> wire.ManoeuvreLeg:
         spacing = max(_SHOWN_SPACING_M * self._scale, leg.length / _SHOWN_POINTS)

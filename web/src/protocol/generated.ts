@@ -21,7 +21,9 @@ export interface OperatorFrames {
     | PickSuggestion
     | StopAt
     | VirtualTrail
-    | SetGoal;
+    | SetGoal
+    | ConfirmGoal
+    | DiscardGoal;
   received:
     | Ack
     | Refusal
@@ -41,7 +43,8 @@ export interface OperatorFrames {
     | Suggestions
     | PickedPath
     | VirtualState
-    | GoalState;
+    | GoalState
+    | FreeSpacePolygon;
   video_sent: Ack | WatchVideo;
   video_received: Ack | Refusal | Welcome | VideoFrame;
 }
@@ -457,8 +460,55 @@ export interface TrailMark {
    */
   reverse: boolean;
 }
+/**
+ * Ask for a manoeuvre. It replaces any other proposal, and nothing moves until it is confirmed.
+ */
 export interface SetGoal {
   type: "set_goal";
+  vehicle: string;
+  /**
+   * The lease under which it was given.
+   */
+  epoch: number;
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  view_stamp: number;
+  /**
+   * Unique among all operators: use a random prefix and a counter.
+   */
+  id: string;
+  goal: Pose;
+  /**
+   * Go there after the confirmed goals, instead of in their place.
+   */
+  queue: boolean;
+}
+export interface ConfirmGoal {
+  type: "confirm_goal";
+  vehicle: string;
+  /**
+   * The lease under which it was given.
+   */
+  epoch: number;
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  view_stamp: number;
+  /**
+   * Unique among all operators: use a random prefix and a counter.
+   */
+  id: string;
+  /**
+   * The id of the proposal that the operator saw.
+   */
+  proposal: string;
+}
+/**
+ * Drop the proposal. Confirmed goals stay.
+ */
+export interface DiscardGoal {
+  type: "discard_goal";
   vehicle: string;
   /**
    * The lease under which it was given.
@@ -1014,8 +1064,92 @@ export interface Following {
    */
   course: "trail" | "detour" | "obstructed";
 }
+/**
+ * Sent when it changes.
+ */
 export interface GoalState {
   type: "goal_state";
+  proposal: Goal | null;
+  /**
+   * The first is being driven to.
+   *
+   * @maxItems 4
+   */
+  confirmed: Goal[];
+  /**
+   * The goal at which the vehicle stands.
+   */
+  reached: string | null;
+}
+export interface Goal {
+  /**
+   * Of the `SetGoal`, or a new one where the vehicle proposes another way by itself.
+   */
+  id: string;
+  pose: Pose;
+  /**
+   * Its manoeuvre starts at the goal before it.
+   */
+  queued: boolean;
+  /**
+   * The confirmed way is closed, and this one strays too far from it to be taken unasked.
+   */
+  revised: boolean;
+  manoeuvre: Manoeuvre | null;
+  /**
+   * Why there is no manoeuvre, or no new one. A proposal with neither is being searched for.
+   */
+  failure: Reason | null;
+}
+export interface Manoeuvre {
+  /**
+   * None at all where the vehicle stands at the goal already.
+   *
+   * @maxItems 64
+   */
+  legs: ManoeuvreLeg[];
+  /**
+   * For road users, as they were predicted during the search.
+   *
+   * @maxItems 16
+   */
+  waits: ManoeuvreWait[];
+  length_m: number;
+  /**
+   * An estimate, waits included.
+   */
+  duration_s: number;
+  /**
+   * Part of it crosses ground that the vehicle has not seen yet.
+   */
+  unseen: boolean;
+}
+/**
+ * A run in one gear.
+ */
+export interface ManoeuvreLeg {
+  reverse: boolean;
+  points: Points;
+  /**
+   * One for each point.
+   */
+  yaw: Uint8Array;
+}
+export interface ManoeuvreWait {
+  at: Pose;
+  duration_s: number;
+}
+/**
+ * Sent about once a second while the goal mode is selected and the vehicle moves.
+ */
+export interface FreeSpacePolygon {
+  type: "free_space_polygon";
+  /**
+   * Outlines and holes, longest first.
+   *
+   * @maxItems 32
+   */
+  rings: Points[];
 }
 /**
  * A viewer's first frame, and every change of mind. Each one brings key frames.

@@ -31,7 +31,9 @@ class Edges(NamedTuple):
 
 
 @kernel
-def nearest_on(x: float, y: float, ax: float, ay: float, bx: float, by: float) -> tuple[float, float]:
+def nearest_on(
+    x: float, y: float, ax: float, ay: float, bx: float, by: float
+) -> tuple[float, float]:
     dx, dy = bx - ax, by - ay
     share = min(max(((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy + 1e-18), 0.0), 1.0)
     return ax + share * dx, ay + share * dy
@@ -39,7 +41,11 @@ def nearest_on(x: float, y: float, ax: float, ay: float, bx: float, by: float) -
 
 @kernel
 def fill_buckets(
-    segments: Array, bucket: float, radius: float, spans: NDArray[np.int64], members: NDArray[np.int64]
+    segments: Array,
+    bucket: float,
+    radius: float,
+    spans: NDArray[np.int64],
+    members: NDArray[np.int64],
 ) -> None:
     """Advances each span's end by its segments, and lists them unless `members` is empty."""
     for k in range(len(segments)):

@@ -37,7 +37,9 @@ def _note(
         length = math.sqrt(dx * dx + dy * dy)
         cornered = dx * own_x > 0 and dy * own_y > 0
         square_on = abs(dx * (bx - ax) + dy * (by - ay)) < 1e-9 < abs(bx - ax) + abs(by - ay)
-        if not 1e-9 < length < reach + thickness or (case < 4) != (cornered or (case < 4 and square_on)):
+        if not 1e-9 < length < reach + thickness or (case < 4) != (
+            cornered or (case < 4 and square_on)
+        ):
             continue
         zone = 4 * (2 * own_x > body.ahead - body.behind) + 2 * (own_y > 0) + (abs(dx) > abs(dy))
         if length - thickness >= zones[zone, GAP]:
@@ -67,7 +69,9 @@ def contacts_at(edges: Edges, body: Body, poses: Path, moving: Array) -> Array:
         if 0 <= i < edges.spans.shape[0] and 0 <= j < edges.spans.shape[1]:
             for member in range(edges.spans[i, j, 0], edges.spans[i, j, 1]):
                 index = edges.members[member]
-                _note(contacts[k], body, poses[k], edges.segments, index, edges.thickness, edges.reach)
+                _note(
+                    contacts[k], body, poses[k], edges.segments, index, edges.thickness, edges.reach
+                )
         for index in range(moving.shape[1]):
             _note(contacts[k], body, poses[k], moving[k], index, 0.0, edges.reach)
     return contacts

@@ -54,7 +54,9 @@ def split(x: Array) -> tuple[Array, float]:
     return x[:-1].reshape(-1, WIDTH), float(x[-1])
 
 
-def guess_along(profile: VehicleProfile, line: Path, speeds: Array, steers: Array, step: float) -> Array:
+def guess_along(
+    profile: VehicleProfile, line: Path, speeds: Array, steers: Array, step: float
+) -> Array:
     """Variables that drive through the rows of `line`, one a step."""
     nodes, model = np.zeros((len(line), WIDTH)), Model.of(profile)
     nodes[:, : m.SPEED], nodes[:, m.SPEED] = line[:, X : HEADING + 1], speeds
@@ -95,11 +97,15 @@ class Aim:
 
 class ControlProblem:
     def __init__(self, profile: VehicleProfile, settings: ControlSettings, aim: Aim) -> None:
-        self._model, self._aim = Model.of(profile), aim
+        self._model, self.settings, self.aim = Model.of(profile), settings, aim
         count, scale, line = len(aim.line), scale_of(profile), aim.line
         self._time_weight = settings.time_weight * (count - 1)
         # Every term is the square of something linear in one node.
-        terms, cos, sin = np.zeros((count, _TERMS, WIDTH)), np.cos(line[:, HEADING]), np.sin(line[:, HEADING])
+        terms, cos, sin = (
+            np.zeros((count, _TERMS, WIDTH)),
+            np.cos(line[:, HEADING]),
+            np.sin(line[:, HEADING]),
+        )
         across = math.sqrt(settings.line_weight) / scale
         along = across * math.sqrt(_SLIDE_SHARE)
         terms[:-1, 0, m.JERK] = math.sqrt(settings.jerk_weight * scale)
@@ -116,7 +122,7 @@ class ControlProblem:
 
     def bounds(self, limits: Array, shortest_s: float, longest_s: float) -> Bounds:
         """From `node_limits`, and the range of the time between two nodes."""
-        aim = self._aim
+        aim = self.aim
         floors = np.where(np.isfinite(aim.contacts[..., GAP]), aim.floors, -np.inf).ravel()
         defects = np.zeros((len(aim.line) - 1) * STATES)
         return Bounds(
@@ -131,7 +137,7 @@ class ControlProblem:
         squares = np.square(self._residuals(nodes)).sum(axis=1)
         cost = step * (squares[:-1].sum() + self._time_weight) + squares[-1]
         defects = shoot(self._model, nodes, np.full(len(nodes) - 1, step)) - nodes[1:, :STATES]
-        gaps = contact_gaps(self._aim.contacts, nodes)[..., 0]
+        gaps = contact_gaps(self.aim.contacts, nodes)[..., 0]
         return float(cost), np.concatenate([defects.ravel(), gaps.ravel()])
 
     def derivatives(self, x: Array, multipliers: Array) -> tuple[Array, Array, Array]:
@@ -146,7 +152,7 @@ class ControlProblem:
         jacobian = [
             sensitivities(self._model, nodes, step)[:, _COUPLED].ravel(),
             np.full((len(nodes) - 1) * STATES, -1.0),
-            contact_gaps(self._aim.contacts, nodes)[..., 1:].ravel(),
+            contact_gaps(self.aim.contacts, nodes)[..., 1:].ravel(),
         ]
         return gradient, np.concatenate(jacobian), blocks
 

@@ -92,7 +92,9 @@ def curves_to(x: float, y: float, yaw: float, words: Array) -> int:
 
 
 @kernel
-def price_of(words: Array, index: int, gear: float, dear_gear: float, extra: float, cusp: float) -> float:
+def price_of(
+    words: Array, index: int, gear: float, dear_gear: float, extra: float, cusp: float
+) -> float:
     """A word's length, with `extra` per unit in the dear gear and `cusp` per change of gear."""
     price = 0.0
     for k in range(5):

@@ -57,7 +57,9 @@ class StageMotion(PlannedMotion):
 
 
 class Follower:
-    def __init__(self, profile: VehicleProfile, agent: AgentSettings, settings: GoalSettings) -> None:
+    def __init__(
+        self, profile: VehicleProfile, agent: AgentSettings, settings: GoalSettings
+    ) -> None:
         self._profile, self._settings, self._scale = profile, settings, scale_of(profile)
         self._comfort = comfort_of(profile, settings, agent.trajectory)
         self._steps, self._standoff = agent.prediction_steps, agent.path.standoff_m * self._scale
@@ -107,7 +109,9 @@ class Follower:
             poses[coarse[coarse < max(free, 1)]],
             blocked=free < len(poses),
             stage=stage,
-            finished=motion is None and ego.at_rest and left < 2 * self._comfort.arrival_m * self._scale,
+            finished=motion is None
+            and ego.at_rest
+            and left < 2 * self._comfort.arrival_m * self._scale,
             trouble=stage.station + stations[squeezed.argmax()] if squeezed.any() else None,
             held_up=self._held_up(users, predictions),
         )
@@ -128,10 +132,14 @@ class Follower:
             edge = poses[max(free - 1, 0), S]
             stop, safe = edge - self._standoff, edge - gap / 2
             walls.append(Wall.standing(steps, edge, stop, safe, stage.blocked_reason))
-        unseen = first_unseen(grid, Body.of(self._profile, stage.leg.reverse), poses[: max(free, 1)])
+        unseen = first_unseen(
+            grid, Body.of(self._profile, stage.leg.reverse), poses[: max(free, 1)]
+        )
         if unseen >= 0:
             edge = poses[unseen - 1, S]
-            walls.append(Wall.standing(steps, edge, edge - gap, edge - gap / 2, reasons.UNSEEN_SPACE))
+            walls.append(
+                Wall.standing(steps, edge, edge - gap, edge - gap / 2, reasons.UNSEEN_SPACE)
+            )
         return walls, free
 
     def _schedule(

@@ -66,10 +66,15 @@ class Horizon:
     ) -> Trajectory | None:
         """`allowed` is the distance not to be passed at each step. None if nothing safe is found."""
         problem, bounds, guess = self.problem(request, schedule, allowed, edges, moving)
-        solution = self._sqp.solve(problem, bounds, guess, iterations=self._settings.horizon_iterations)
+        solution = self._sqp.solve(
+            problem, bounds, guess, iterations=self._settings.horizon_iterations
+        )
         if not solution.feasible:
             return None
-        trajectory, body = self._trajectory(schedule, solution.x), Body.of(self._profile, schedule.reverse)
+        trajectory, body = (
+            self._trajectory(schedule, solution.x),
+            Body.of(self._profile, schedule.reverse),
+        )
         gaps = clearances(edges, body, trajectory.poses)
         return trajectory if gaps.min() >= min(self._stop_margin, gaps[0]) else None
 
@@ -96,7 +101,9 @@ class Horizon:
 
         body = Body.of(profile, schedule.reverse)
         contacts = c.contacts_at(edges, body, line, _edges_at(moving, times / schedule.step_s))
-        floors = np.minimum(_FLOOR_SHARE * contacts[..., c.GAP], self._settings.margin_m * self._scale)
+        floors = np.minimum(
+            _FLOOR_SHARE * contacts[..., c.GAP], self._settings.margin_m * self._scale
+        )
         soonest = np.interp(_TIME_RANGE[0] * times, clock, allowed[: len(clock)])
         spare = np.clip(soonest - stations, _SCHEDULE_SLACK_M * self._scale, profile.length_m)
         contacts = np.concatenate([contacts, _stop_lines(line, spare)[:, None]], axis=1)
@@ -113,18 +120,25 @@ class Horizon:
     def _first_node(self, request: PlanRequest, schedule: Trajectory, heading: float) -> Array:
         profile, model, ego, last = self._profile, self._model, request.ego, request.last
         _, speed, drive, jerk = schedule.motion[0]
-        accel = np.clip(drive + model.accel_lag * jerk, -profile.max_decel_mps2, profile.max_accel_mps2)
+        accel = np.clip(
+            drive + model.accel_lag * jerk, -profile.max_decel_mps2, profile.max_accel_mps2
+        )
         wheels = math.atan(ego.curvature(profile, schedule.reverse) * model.wheelbase)
         rate = 0.0
         if last and last.reverse == schedule.reverse and not last.resting:
             rate = last.at(last.curvature_rate, ego.stamp) * model.wheelbase * math.cos(wheels) ** 2
-        steer = np.clip(wheels + model.steer_lag * rate, -profile.max_steer_rad, profile.max_steer_rad)
+        steer = np.clip(
+            wheels + model.steer_lag * rate, -profile.max_steer_rad, profile.max_steer_rad
+        )
         heading += turn(heading, ego.heading(schedule.reverse))
         return np.array([ego.x, ego.y, heading, speed, drive, accel, wheels, steer])
 
     def _trajectory(self, schedule: Trajectory, x: Array) -> Trajectory:
         model, (nodes, step) = self._model, split(x)
-        clock, duration = schedule.step_s * np.arange(len(schedule.motion)), step * (self._count - 1)
+        clock, duration = (
+            schedule.step_s * np.arange(len(schedule.motion)),
+            step * (self._count - 1),
+        )
         states = m.states_at(model, nodes, step, np.minimum(clock, duration))
         states[clock > duration, m.DRIVE : m.WHEELS] = 0.0
         speeds = np.maximum(states[:, m.SPEED], 0.0)

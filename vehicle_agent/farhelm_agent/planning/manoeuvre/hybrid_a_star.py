@@ -95,7 +95,9 @@ def _price_curves(
     """Prices the obstacle-free curves from a node to the goal, and returns the cheapest."""
     east, north = (goal.x - nodes[k, EAST]) * rules.lock, (goal.y - nodes[k, NORTH]) * rules.lock
     cos, sin, gear = math.cos(nodes[k, YAW]), math.sin(nodes[k, YAW]), nodes[k, GEAR]
-    count = curves_to(east * cos + north * sin, north * cos - east * sin, goal.yaw - nodes[k, YAW], words)
+    count = curves_to(
+        east * cos + north * sin, north * cos - east * sin, goal.yaw - nodes[k, YAW], words
+    )
     best, cusp = 0, rules.reversal * rules.lock
     for word in range(MAX_WORDS):
         prices[word] = math.inf

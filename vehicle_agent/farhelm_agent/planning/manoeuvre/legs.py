@@ -33,7 +33,9 @@ class Leg:
         onward[:, S] += self.length
         end, start = self.path[-1, HEADING], other.path[0, HEADING]
         onward[:, HEADING] += end + turn(end, start) - start
-        return Leg(self.reverse, np.vstack([self.path, onward]), np.append(self.gaps, other.gaps[1:]))
+        return Leg(
+            self.reverse, np.vstack([self.path, onward]), np.append(self.gaps, other.gaps[1:])
+        )
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,9 @@ class Arcs:
 
 def arcs_of(start: Start, moves: list[Move], spacing: float) -> list[Arcs]:
     legs, (x, y, yaw) = [], start[:3]
-    for reverse, in_gear in groupby((move for move in moves if move.run), lambda move: move.run < 0):
+    for reverse, in_gear in groupby(
+        (move for move in moves if move.run), lambda move: move.run < 0
+    ):
         pieces, station = [], 0.0
         heading, sign = yaw + math.pi * reverse, -1.0 if reverse else 1.0
         for bend, alike in groupby(in_gear, lambda move: move.curvature):
@@ -101,7 +105,9 @@ def path_of(table: Array, wheelbase: float, spacing: float) -> Path:
     path = np.empty((len(stations), 5))
     path[:, S] = stations
     for column, values in zip(
-        (X, Y, HEADING, CURVATURE), (*table[:, :3].T, np.tan(table[:, STEER]) / wheelbase), strict=True
+        (X, Y, HEADING, CURVATURE),
+        (*table[:, :3].T, np.tan(table[:, STEER]) / wheelbase),
+        strict=True,
     ):
         path[:, column] = np.interp(stations, reached, values)
     return path

@@ -54,8 +54,16 @@ def _drive(model: Model, node: Array, time: float, state: Array) -> None:
         last = speed * math.tan(wheels) / model.wheelbase
         half = course + step * (5 * first + 8 * middle - last) / 24
         end = course + step * (first + 4 * middle + last) / 6
-        x += step / 6 * (before * math.cos(course) + 4 * between * math.cos(half) + speed * math.cos(end))
-        y += step / 6 * (before * math.sin(course) + 4 * between * math.sin(half) + speed * math.sin(end))
+        x += (
+            step
+            / 6
+            * (before * math.cos(course) + 4 * between * math.cos(half) + speed * math.cos(end))
+        )
+        y += (
+            step
+            / 6
+            * (before * math.sin(course) + 4 * between * math.sin(half) + speed * math.sin(end))
+        )
         course = end
     state[EAST], state[NORTH], state[COURSE] = x, y, course
     state[SPEED], state[DRIVE], state[WHEELS] = speed, drive, wheels

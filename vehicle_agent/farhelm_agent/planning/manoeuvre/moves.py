@@ -58,7 +58,9 @@ def free_run(
     done, reached, blocked, bisections = 0.0, origin, math.inf, 0
     while done < abs(distance) and bisections < _BISECTIONS:
         trial = min(done + reached.room / fastest, abs(distance), (done + blocked) / 2)
-        x, y, yaw = advance(origin.x, origin.y, origin.yaw, curvature, math.copysign(trial, distance))
+        x, y, yaw = advance(
+            origin.x, origin.y, origin.yaw, curvature, math.copysign(trial, distance)
+        )
         room = clearance(edges, body, x, y, yaw)
         if room >= margin_at(margin, start, goal, x, y):
             done, reached = trial, Place(x, y, yaw, room)

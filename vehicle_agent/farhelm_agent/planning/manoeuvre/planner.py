@@ -104,16 +104,22 @@ class ManoeuvrePlanner:
         tables, stops = [np.array([[*start[:3], 0.0, 0.0]])], 0
         for arcs in arcs_of(start, sketch.found.moves, spacing):
             sign = -1.0 if arcs.reverse else 1.0
-            top = min(sketch.speed_limit, profile.max_reverse_speed_mps if arcs.reverse else math.inf)
+            top = min(
+                sketch.speed_limit, profile.max_reverse_speed_mps if arcs.reverse else math.inf
+            )
             rolling = not legs and sign == start.gear
             entry = (abs(start.speed), sign * start.curvature) if rolling else (0.0, None)
             table = None
             if (len(arcs.pieces) > 1 or rolling) and arcs.path[-1, 0] > 3 * spacing:
-                problem = LegProblem(profile, self._settings, self._comfort, edges, arcs, top, *entry)
+                problem = LegProblem(
+                    profile, self._settings, self._comfort, edges, arcs, top, *entry
+                )
                 table = problem.solve()
             stops += len(arcs.pieces) - 1 if table is None else 0
             path = arcs.path if table is None else path_of(table, profile.wheelbase_m, spacing)
-            legs.append(Leg(arcs.reverse, path, clearances(edges, Body.of(profile, arcs.reverse), path)))
+            legs.append(
+                Leg(arcs.reverse, path, clearances(edges, Body.of(profile, arcs.reverse), path))
+            )
             table = stop_and_steer(profile, arcs, share * top, share) if table is None else table
             table[:, 2] -= math.pi * arcs.reverse
             table[:, [SPEED, STEER]] *= sign

@@ -42,7 +42,9 @@ def united(polygons: list[Array], tolerance: float) -> list[Array]:
     """The rings of their union, outer ones and holes alike, longest first."""
     union = shapely.union_all(shapely.make_valid([shapely.Polygon(each) for each in polygons]))
     rings = shapely.get_rings(shapely.get_parts(shapely.simplify(union, tolerance)))
-    return [shapely.get_coordinates(ring)[:-1] for ring in rings[np.argsort(-shapely.length(rings))]]
+    return [
+        shapely.get_coordinates(ring)[:-1] for ring in rings[np.argsort(-shapely.length(rings))]
+    ]
 
 
 @kernel

@@ -36,7 +36,7 @@ _GUESS_ACCEL_SHARE = 0.6
 _LEAST_NODES = 12
 _FLOOR_SHARE = 0.85
 """Of the room that the arcs have: what the nodes keep. Half of that must hold between them."""
-_SQP = SqpSettings(feasibility=3e-4, optimality=1e-2, qp_tolerance=1e-4, qp_iterations=1000)
+SQP_SETTINGS = SqpSettings(feasibility=3e-4, optimality=1e-2, qp_tolerance=1e-4, qp_iterations=1000)
 
 
 class LegProblem:
@@ -75,7 +75,9 @@ class LegProblem:
         lock = math.atan(settings.search.lock_share * profile.max_curvature * profile.wheelbase_m)
         lock = (lock + profile.max_steer_rad) / 2
         limits[..., m.STEER] = [[-lock], [lock]]
-        limits[1, :, m.SPEED] = np.maximum(limits[1, :, m.SPEED], 1.1 * speeds * (speeds > top_speed))
+        limits[1, :, m.SPEED] = np.maximum(
+            limits[1, :, m.SPEED], 1.1 * speeds * (speeds > top_speed)
+        )
         ends = split(self.guess)[0][[0, -1], : m.DRIVE]
         limits[:, 0, : m.DRIVE], limits[:, -1, : m.DRIVE], limits[:, 0, m.DRIVE] = *ends, 0.0
         steer = steers[0] if curvature is None else math.atan(curvature * profile.wheelbase_m)
@@ -90,14 +92,16 @@ class LegProblem:
         contacts = contacts_at(self._edges, self._body, poses, np.zeros((self.count, 0, 4)))
         floors = self._floors(stations)
         floors[[0, -1]] = -np.inf
-        aim = Aim(line, np.interp(stations, self._path[:, S], self._speeds), contacts, floors[:, None])
+        aim = Aim(
+            line, np.interp(stations, self._path[:, S], self._speeds), contacts, floors[:, None]
+        )
         settings = replace(self._settings, line_weight=self._settings.line_weight * 4**round_)
         problem = ControlProblem(self._profile, settings, aim)
         return problem, problem.bounds(self._limits, 0.6 * self._step, 3 * self._step)
 
     def solve(self) -> Array | None:
         """The timed table, if one was found that passes the exact check."""
-        sqp, settings = Sqp(sparsity_of(self.count, ZONES), _SQP), self._settings
+        sqp, settings = Sqp(sparsity_of(self.count, ZONES), SQP_SETTINGS), self._settings
         x, stations = self.guess, self.stations
         for round_ in range(settings.rounds):
             problem, bounds = self.about(x, stations, round_)
@@ -122,9 +126,13 @@ class LegProblem:
         caps = leg_caps(profile, comfort, self._path, self._gaps, top_speed).speeds
         caps = np.minimum(caps, np.sqrt(speed**2 + 2 * accel * stations))
         caps[-1] = 0.0
-        caps = brake_for(stations, brake_for(-stations[::-1], caps[::-1].copy(), accel)[::-1].copy(), accel)
+        caps = brake_for(
+            stations, brake_for(-stations[::-1], caps[::-1].copy(), accel)[::-1].copy(), accel
+        )
         slowing = max(comfort.slowing_mps2, speed**2 / (2 * stations[-1]))
-        speeds: Array = np.maximum(caps, np.sqrt(np.maximum(speed**2 - 2 * slowing * stations, 0.0)))
+        speeds: Array = np.maximum(
+            caps, np.sqrt(np.maximum(speed**2 - 2 * slowing * stations, 0.0))
+        )
         return speeds
 
     def _line(self, stations: Array) -> Path:

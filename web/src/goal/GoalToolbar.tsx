@@ -1,0 +1,53 @@
+import { Check, Replace, RotateCw, Undo2 } from "lucide-preact";
+import { Button } from "../controls/Button";
+import { CancelButton } from "../modes/CancelButton";
+import type { ModeContext } from "../modes/drivingMode";
+import type { Goals } from "./goals";
+import "./goalToolbar.css";
+import type { GoalTool } from "./tool";
+import { standing } from "./words";
+
+export function GoalToolbar(props: ModeContext & { goals: Goals; tool: GoalTool }) {
+  const { goals, tool, station, helm } = props;
+  const nothingProposed = !station.mayCommand.value || !goals.proposal.value;
+  return (
+    <section class="toolbar floating" aria-label="Goal">
+      <output class="goal-standing" aria-label="Goal status">
+        {standing(goals)}
+      </output>
+      <Button
+        class="button goal-confirm"
+        icon={Check}
+        shortcut="Enter"
+        disabled={!goals.mayConfirm.value}
+        onPress={() => goals.confirm()}
+      >
+        Confirm
+      </Button>
+      <Button
+        icon={RotateCw}
+        label="Face the other way"
+        shortcut="R"
+        disabled={nothingProposed}
+        onPress={() => tool.turnRound()}
+      />
+      <Button
+        icon={Undo2}
+        label="Discard the proposal"
+        shortcut="Escape"
+        disabled={nothingProposed}
+        onPress={() => goals.discard()}
+      />
+      <Button
+        icon={Replace}
+        shortcut="N"
+        pressed={goals.confirmed.value.length > 0 && !goals.queues.value}
+        disabled={!station.mayCommand.value || !goals.confirmed.value.length}
+        onPress={() => goals.toggleReplacing()}
+      >
+        Replace
+      </Button>
+      <CancelButton station={station} helm={helm} pending={!nothingProposed} />
+    </section>
+  );
+}
