@@ -15,7 +15,7 @@ MAX_RINGS = 32
 
 
 class SetGoal(Intent):
-    """Ask for a manoeuvre. It replaces any other proposal, and nothing moves until it is confirmed."""
+    """Ask for a manoeuvre. It replaces any other proposal. Nothing moves until it is confirmed."""
 
     type: Literal["set_goal"] = "set_goal"
     goal: Pose

@@ -94,7 +94,7 @@ class GoalMode(DrivingMode):
     def streams(self, view: View) -> list[Stream]:
         itinerary, shown = self._itinerary, self._state
         confirmed = [errand.goal for errand in itinerary.errands]
-        reached = itinerary.reached and itinerary.reached.id
+        reached = itinerary.reached.id if itinerary.reached else None
         if (self._proposal, confirmed, reached) != (shown.proposal, shown.confirmed, shown.reached):
             self._state = GoalState(proposal=self._proposal, confirmed=confirmed, reached=reached)
         return [self._state, self._polygon]
@@ -189,6 +189,9 @@ class GoalMode(DrivingMode):
     def _lose(self, view: View) -> None:
         self._changed()
         self._lost, self._bridge = True, self._scout(view).present_course(_BRIDGE_S)[0]
+        if self._bridge:
+            first, *others = self._itinerary.errands
+            self._itinerary.errands = [first.also_along(self._bridge), *others]
 
     def _why_held(self) -> Reason:
         failure = next(

@@ -37,6 +37,11 @@ class Errand:
         shown = self.goal.model_copy(update={"manoeuvre": way.shown, "failure": None})
         return replace(self, goal=shown, legs=way.legs)
 
+    def also_along(self, leg: Leg) -> Self:
+        """Where the vehicle was going anyway counts as approved."""
+        line = shapely.LineString(points_of(leg.path))
+        return replace(self, approved=shapely.GeometryCollection([self.approved, line]))
+
     @property
     def end(self) -> Start:
         pose = self.goal.pose

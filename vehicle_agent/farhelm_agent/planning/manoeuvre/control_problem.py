@@ -141,7 +141,7 @@ class ControlProblem:
         return float(cost), np.concatenate([defects.ravel(), gaps.ravel()])
 
     def derivatives(self, x: Array, multipliers: Array) -> tuple[Array, Array, Array]:
-        """The Hessian is the cost's alone. Leaving out how the step couples all nodes keeps it banded."""
+        """The Hessian is the cost's alone, less the step's coupling, which keeps it banded."""
         nodes, step = split(x)
         residuals, weights = self._residuals(nodes), np.append(np.full(len(nodes) - 1, 2 * step), 2)
         running = np.square(residuals[:-1]).sum() + self._time_weight

@@ -27,7 +27,7 @@ _SAME_WAY = math.cos(math.radians(50))
 
 
 def coarse_frame(raster: Raster, cell: float) -> Raster:
-    """An empty raster over the same ground, each of whose cells holds a whole number of its cells."""
+    """An empty raster over the same ground, with cells a whole number of times as large."""
     stride = max(1, round(cell / raster.resolution))
     cells = np.zeros(raster.cells[::stride, ::stride].shape, np.uint8)
     return Raster(cells, raster.x, raster.y, stride * raster.resolution)

@@ -1,6 +1,14 @@
 """A binary heap in a table of rows (priority, item), for the searches' open sets."""
 
+from collections.abc import Callable
+from typing import cast
+
+import numpy as np
+
 from farhelm_agent.compiled import Array, kernel
+
+index = cast(Callable[[int], int], np.int64)
+"""For a literal in a kernel: Numba would compile the callee once more for each bare one."""
 
 
 @kernel

@@ -64,7 +64,7 @@ class Horizon:
         edges: Edges,
         moving: list[Prediction],
     ) -> Trajectory | None:
-        """`allowed` is the distance not to be passed at each step. None if nothing safe is found."""
+        """`allowed` is the distance not to be passed at each step. None if nothing is safe."""
         problem, bounds, guess = self.problem(request, schedule, allowed, edges, moving)
         solution = self._sqp.solve(
             problem, bounds, guess, iterations=self._settings.horizon_iterations

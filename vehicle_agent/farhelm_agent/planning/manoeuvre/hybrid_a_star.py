@@ -15,7 +15,7 @@ from farhelm_agent.geometry.body import Body
 from farhelm_agent.geometry.path import advance
 from farhelm_agent.planning.manoeuvre.clearance import Edges, clearance
 from farhelm_agent.planning.manoeuvre.curves import MAX_WORDS, curves_to, price_of
-from farhelm_agent.planning.manoeuvre.heap import pop, push
+from farhelm_agent.planning.manoeuvre.heap import index, pop, push
 from farhelm_agent.planning.manoeuvre.moves import Place, RoadUsers, free_run, meets_anyone
 from farhelm_agent.planning.manoeuvre.terrain import Terrain, between_cells, toll_at
 from farhelm_agent.planning.manoeuvre.voronoi import Floats
@@ -138,7 +138,7 @@ def _finish(
     rules: Rules,
 ) -> int:
     """Drives a curve to the goal, as nodes from `count` on. Returns the last, or −1 if blocked."""
-    start = _place(nodes, np.int64(0))
+    start = _place(nodes, index(0))
     x, y, yaw = nodes[parent, EAST], nodes[parent, NORTH], nodes[parent, YAW]
     # Most curves are blocked, and a glance at a few poses shows it.
     for half in range(9):
@@ -211,13 +211,13 @@ def hybrid_a_star(
     bends: Array,
     rules: Rules,
 ) -> tuple[int, int, int]:
-    """Grows `nodes` from row 0. Returns the node at the goal or −1, the nodes and the expansions."""
-    start, horizon = _place(nodes, np.int64(0)), len(users.boxes) * users.step_s
+    """Grows `nodes` from row 0. Returns the goal's node or −1, the nodes and the expansions."""
+    start, horizon = _place(nodes, index(0)), len(users.boxes) * users.step_s
     words, prices = np.zeros((MAX_WORDS, 5, 2)), np.zeros(MAX_WORDS)
     heap = np.empty((len(nodes), 2))
     # Open addressing: each slot has the best node of one cell, and 0 while it is empty.
     slots = np.zeros(2 * len(nodes) + 1, dtype=np.int32)
-    size, count = push(heap, np.int64(0), 0.0, np.int64(0)), np.int64(1)
+    size, count = push(heap, index(0), 0.0, index(0)), index(1)
     found, expansions, budget = -1, 0, rules.expansions
     while size and expansions < budget and count + 3 * len(bends) < len(nodes):
         if found >= 0 and heap[0, 0] >= nodes[found, COST]:
@@ -277,8 +277,8 @@ def hybrid_a_star(
             row = (end.y - terrain.y) / terrain.cell - 0.5
             column = (end.x - terrain.x) / terrain.cell - 0.5
             curve = prices[_price_curves(nodes, count, goal, rules, words, prices)]
-            left = between_cells(estimates, np.int64(0), row, column)
-            left += max(curve - between_cells(estimates, np.int64(1), row, column), 0.0)
+            left = between_cells(estimates, index(0), row, column)
+            left += max(curve - between_cells(estimates, index(1), row, column), 0.0)
             if rival:
                 nodes[rival, LEFT] = math.inf
             slots[slot], nodes[count, CELL], nodes[count, LEFT] = count, key, left

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,6 +37,15 @@ SPACING_M = 0.15
 """Between the rows of a leg."""
 
 
+class Wait(NamedTuple):
+    """Where the search stands still for road users."""
+
+    x: float
+    y: float
+    yaw: float
+    duration: float
+
+
 @dataclass(frozen=True)
 class Sketch:
     """What the search found."""
@@ -53,8 +63,7 @@ class Manoeuvre:
     """None at all if the vehicle is at the goal already."""
     timed: Array
     """x, y, yaw, signed speed and steering angle at each tick, waits left out."""
-    waits: list[tuple[float, float, float]]
-    """Where the search stands still for road users, and for how long."""
+    waits: list[Wait]
     avoids_road_users: bool
     stops_to_steer: int
     """Within the legs: on those where the search's arcs stayed."""
@@ -140,12 +149,12 @@ def comfort_of(
     )
 
 
-def _waits(sketch: Sketch) -> list[tuple[float, float, float]]:
-    waits: list[tuple[float, float, float]] = []
+def _waits(sketch: Sketch) -> list[Wait]:
+    waits: list[Wait] = []
     x, y, yaw = sketch.start[:3]
     for bend, run, duration in sketch.found.moves:
         x, y, yaw = advance(x, y, yaw, bend, run)
         if run == 0:
-            before = waits.pop()[2] if waits and waits[-1][:2] == (x, y) else 0.0
-            waits.append((x, y, before + duration))
+            before = waits.pop().duration if waits and waits[-1][:2] == (x, y) else 0.0
+            waits.append(Wait(x, y, yaw, before + duration))
     return waits

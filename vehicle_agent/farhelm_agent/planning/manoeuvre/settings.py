@@ -28,7 +28,7 @@ class Attempt:
     """The weight on the estimate."""
     expansions: int
     halvings: int = 2
-    """A move that meets an obstacle may be cut to 2^−halvings of its length, and its cell with it."""
+    """A move that meets an obstacle may be cut to 2^−halvings of its length, and its cell too."""
     finer: int = 0
     """How often that cell is halved again."""
     refine_range_m: float = 3.0
@@ -99,7 +99,7 @@ class ControlSettings:
     max_nodes: int = 90
     margin_m: float = 0.3
     """What is kept clear, or as much of it as the search's line had."""
-    rounds: int = 3
+    rounds: int = 4
     """How often a leg's obstacles are looked up anew round the last solution."""
     iterations: int = 8
     """Of the SQP, in each round."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from farhelm_agent.compiled import Array
 from farhelm_agent.geometry.body import Body, scale_of
@@ -66,9 +67,9 @@ def site_among(profile: VehicleProfile, polygons: Sequence[Array], window: Array
     return _site(profile, raster, rings, 0.0)
 
 
-def pixels_of(raster: Raster, points: Array, bits: int = 0) -> "cv2.typing.MatLike":
+def pixels_of(raster: Raster, points: Array, bits: int = 0) -> NDArray[np.int32]:
     cells = (points - (raster.x, raster.y)) / raster.resolution - 0.5
-    return np.rint(cells * 2**bits).astype(np.int32)
+    return np.asarray(np.rint(cells * 2**bits), np.int32)
 
 
 def paint(raster: Raster, polygon: Array, value: int) -> None:

@@ -11,7 +11,7 @@ from farhelm_agent.geometry.body import Body, scale_of
 from farhelm_agent.geometry.path import CURVATURE, Path, S, project, sample, stretch
 from farhelm_agent.planning.manoeuvre import model as m
 from farhelm_agent.planning.manoeuvre.clearance import Edges, clearances
-from farhelm_agent.planning.manoeuvre.contacts import ZONES, contacts_at
+from farhelm_agent.planning.manoeuvre.contacts import GAP, ZONES, contacts_at
 from farhelm_agent.planning.manoeuvre.control_problem import (
     Aim,
     ControlProblem,
@@ -34,8 +34,9 @@ _BLEND_ROWS = 25
 """Over how many rows the guess blends from one curvature to the next."""
 _GUESS_ACCEL_SHARE = 0.6
 _LEAST_NODES = 12
+_SUBSAMPLES = 8
 _FLOOR_SHARE = 0.85
-"""Of the room that the arcs have: what the nodes keep. Half of that must hold between them."""
+"""Of the room that the arcs have: what the nodes keep. Most of that must hold between them."""
 SQP_SETTINGS = SqpSettings(feasibility=3e-4, optimality=1e-2, qp_tolerance=1e-4, qp_iterations=1000)
 
 
@@ -91,6 +92,8 @@ class LegProblem:
         poses[touching] = line[touching]
         contacts = contacts_at(self._edges, self._body, poses, np.zeros((self.count, 0, 4)))
         floors = self._floors(stations)
+        if round_:
+            self._close_pinches(x, contacts, floors)
         floors[[0, -1]] = -np.inf
         aim = Aim(
             line, np.interp(stations, self._path[:, S], self._speeds), contacts, floors[:, None]
@@ -118,6 +121,21 @@ class LegProblem:
             if solution.feasible and (table := self._checked(nodes, step, stations)) is not None:
                 return table
         return None
+
+    def _close_pinches(self, x: Array, contacts: Array, floors: Array) -> None:
+        """Where a corner cuts in between two nodes, gives both the contact that it has there."""
+        nodes, step = split(x)
+        times = step / _SUBSAMPLES * np.arange((self.count - 1) * _SUBSAMPLES)
+        poses = _poses(m.states_at(m.Model.of(self._profile), nodes, step, times))
+        gaps = clearances(self._edges, self._body, poses).reshape(-1, _SUBSAMPLES)
+        gaps[gaps <= 0] = np.inf
+        for k in np.flatnonzero(gaps.min(axis=1) < _FLOOR_SHARE * floors[1:]):
+            row = k * _SUBSAMPLES + gaps[k].argmin()
+            (found,) = contacts_at(
+                self._edges, self._body, poses[row : row + 1], np.zeros((1, 0, 4))
+            )
+            zone = found[:, GAP].argmin()
+            contacts[k : k + 2, zone] = found[zone]
 
     def _wanted_speeds(self, comfort: TrajectorySettings, top_speed: float, speed: float) -> Array:
         profile, stations = self._profile, np.ascontiguousarray(self._path[:, S])

@@ -7,7 +7,7 @@ import numpy as np
 
 from farhelm_agent.compiled import kernel
 from farhelm_agent.geometry.body import Body
-from farhelm_agent.planning.manoeuvre.heap import pop, push
+from farhelm_agent.planning.manoeuvre.heap import index, pop, push
 from farhelm_agent.planning.manoeuvre.voronoi import Floats, VoronoiField, potential
 
 HEADINGS = 8
@@ -69,7 +69,7 @@ def cost_to_go(
     heap = np.empty((HEADINGS * rows * columns + 1, 2))
     row, column = int((y - terrain.y) / terrain.cell), int((x - terrain.x) / terrain.cell)
     table[row, column, 0], table[row, column, 1] = 0.0, 0.0
-    size = push(heap, np.int64(0), 0.0, row * columns + column)
+    size = push(heap, index(0), 0.0, row * columns + column)
     while size:
         item, size = pop(heap, size)
         row, column = item // columns, item % columns

@@ -50,7 +50,7 @@ def _distances(free: Cells, size: float, width: float) -> Floats:
     ridge[:, 1:] |= np.square(np.diff(nearest, axis=1)).sum(axis=2) > (width / size) ** 2
     ridge &= border * size > width / 2
     path = cv2.distanceTransform((~ridge).view(np.uint8), cv2.DIST_L2, cv2.DIST_MASK_5)
-    return (np.minimum(np.dstack([border, path]), 1e4) * size).astype(np.float32)
+    return np.asarray(np.minimum(np.dstack([border, path]), 1e4) * size, np.float32)
 
 
 @kernel
