@@ -461,7 +461,7 @@ export interface TrailMark {
   reverse: boolean;
 }
 /**
- * Ask for a manoeuvre. It replaces any other proposal, and nothing moves until it is confirmed.
+ * Ask for a manoeuvre. It replaces any other proposal. Nothing moves until it is confirmed.
  */
 export interface SetGoal {
   type: "set_goal";
