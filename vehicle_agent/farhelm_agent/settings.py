@@ -73,6 +73,7 @@ class TrajectorySettings:
     """Down to a speed that is lower than the present one."""
     comfort_accel_mps2: float = 2.0
     """The comfort limit on speeding up and slowing down."""
+    comfort_jerk_mps3: float = 2.5
     lateral_accel_mps2: float = 1.5
     comfort_headway_s: float = 2.0
     safe_headway_s: float = 1.0

@@ -14,13 +14,14 @@ DISTANCE, SPEED, ACCEL, JERK = range(4)
 _STATE_WEIGHTS = np.array([1.0, 3.0, 0.5, 0.3])
 _SNAP_WEIGHT = 0.01
 _COMFORT_GAP = Slack("comfort gap", 10.0, 10.0)
+_COMFORT_JERK = Slack("comfort jerk", 15.0, 5.0)
 _OVERSPEED = Slack("overspeed", 100.0, 100.0)
 _COMFORT_ACCEL = Slack("comfort acceleration", 200.0, 100.0)
-_SAFE_GAP = Slack("safe gap", 3e3, 3e3)
-_ROLLBACK = Slack("rollback", 3e4, 3e4)
+_SAFE_GAP = Slack("safe gap", 1e4, 1e4)
+_ROLLBACK = Slack("rollback", 1e5, 1e5)
 """Soft, because a vehicle that is braking hard into a stop has no input that keeps v ≥ 0."""
 
-_ALONG, _FAST, _PUSH = np.eye(4)[:3].tolist()
+_ALONG, _FAST, _PUSH, _JOLT = np.eye(4).tolist()
 
 
 def longitudinal_problem(
@@ -50,6 +51,7 @@ def longitudinal_problem(
         Bound(_ALONG, -np.inf, np.maximum(safe_wall, 0.0), _SAFE_GAP),
         Bound(_FAST, 0.0, np.inf, _ROLLBACK),
         Bound(_FAST, -np.inf, ceiling, _OVERSPEED),
+        Bound(_JOLT, -settings.comfort_jerk_mps3, settings.comfort_jerk_mps3, _COMFORT_JERK),
         Bound(_PUSH, -comfort, comfort, _COMFORT_ACCEL),
         Bound(_PUSH, -profile.max_decel_mps2, profile.max_accel_mps2),
     ]
