@@ -8,8 +8,10 @@ from farhelm_protocol import Plan, VehicleProfile, VehicleState
 from farhelm_protocol.messages.virtual import MAX_MARKS, TrailMark, VirtualState
 
 _RESPONSE_S = 0.3
-_ACCEL_SHARE = 0.75
+_ACCEL_SHARE = 0.6
 _BRAKE_SHARE = 0.5
+_STEERING_SHARE = 0.65
+"""Of what the real vehicle can do, so that it need not slow down to do the same."""
 
 
 class VirtualVehicle:
@@ -56,7 +58,8 @@ class VirtualVehicle:
         pace += min(max(accel, -brake), _ACCEL_SHARE * profile.max_accel_mps2) * elapsed
         self.speed = max(pace, 0.0) * (-1 if self.reverse else 1)
 
-        reach, lock = profile.max_steer_rate_rad_s * elapsed, limits.max_steer_rad
+        reach = _STEERING_SHARE * profile.max_steer_rate_rad_s * math.cos(self.steer) ** 2 * elapsed
+        lock = limits.max_steer_rad
         self.steer += min(max(min(max(steer, -lock), lock) - self.steer, -reach), reach)
         curvature = math.tan(self.steer) / profile.wheelbase_m
         self._move_to(*advance(self.x, self.y, self.yaw, curvature, self.speed * elapsed))

@@ -85,7 +85,10 @@ class SteeringProgram:
             state[:, 5 + steps + k] += speed * held[:, 6]
             state[HEADING_RATE, 5 + steps + k] += speed
             errors += [state[OFFSET] / wheelbase, heading * state[HEADING_ERROR]]
-        beyond_path = np.hstack([np.zeros((steps, 5)), np.eye(steps), -wheelbase * np.eye(steps)])
+        # What the path calls for, led by the steering's lag.
+        slopes = np.gradient(np.eye(steps), self.step_s, axis=0)
+        called_for = wheelbase * (np.eye(steps) + profile.steer_lag_s * slopes)
+        beyond_path = np.hstack([np.zeros((steps, 5)), np.eye(steps), -called_for])
         residuals = np.vstack(
             [
                 errors,

@@ -10,12 +10,12 @@ from farhelm_agent.world.ego import lag_share
 class SpacingSettings:
     headway_s: float = 2.8
     """t_h, for a car. It goes with the root of the scale, which gives 1 s at 1:10."""
-    gain: float = 0.6
-    """K: metres per second for each metre of error, times the headway."""
-    integration_s: float = 4.0
+    gain: float = 1.5
+    """K: how much of the error is taken out in one headway."""
+    integration_headways: float = 4.0
     """Tᵢ."""
-    response_s: float = 0.7
-    """How long the planners and the drive take to reach a new speed."""
+    headroom: float = 1.2
+    """The planners may count on this multiple of the speed that the spacing calls for."""
     creep_mps: float = 1.0
     """The last stretch to a standing virtual vehicle, which would else take for ever. Scaled."""
     estimate_above: float = 0.5
@@ -32,7 +32,7 @@ class SpacingSettings:
 
 
 class SpacingControl:
-    """A PI controller on e = s − t_h·v. It asks for a speed, as the planners own the pedals."""
+    """A PI controller on e = s − t_h·v. It can only take away from what the planners allow."""
 
     def __init__(self, settings: SpacingSettings, scale: float) -> None:
         self._settings = settings
@@ -40,21 +40,26 @@ class SpacingControl:
         self._creep = settings.creep_mps * scale
         self._integral = 0.0
 
-    def speed(
-        self, spacing: float, own: float, lead: float, limit: float, elapsed: float, held: bool
+    def accel(
+        self, spacing: float, own: float, lead: float, ceiling: float, elapsed: float
     ) -> float:
-        """`held` says that something else is slowing the vehicle."""
+        """At most `ceiling`. The first term alone would keep the error as it is."""
         settings, headway = self._settings, self.headway
         error = spacing - headway * own
-        expected = spacing + settings.response_s * (lead - own)
-        wanted = (expected + settings.gain * (error + self._integral)) / headway
-        floor = 0.0 if lead else min(self._creep, limit)
+        wanted = (lead - own) / headway + settings.gain * (error + self._integral) / headway**2
+        if not lead:
+            wanted = max(wanted, (1 + settings.gain) * (self._creep - own) / headway)
         # Anti-windup: an error that the output cannot act on is not summed.
-        if floor < wanted < limit and not (held and error > 0):
-            self._integral += error * elapsed / settings.integration_s
+        integration = settings.integration_headways * headway
+        if lead and wanted < ceiling:
+            self._integral += error * elapsed / integration
         else:
-            self._integral *= 1 - lag_share(elapsed, settings.integration_s)
-        return min(max(wanted, floor), limit)
+            self._integral *= 1 - lag_share(elapsed, integration)
+        return min(wanted, ceiling)
+
+    def planning_speed(self, spacing: float, own: float, lead: float) -> float:
+        """Near the truth, as the planners judge gaps in traffic by it."""
+        return self._settings.headroom * max(spacing / self.headway, own, lead) + self._creep
 
 
 class TopSpeed:

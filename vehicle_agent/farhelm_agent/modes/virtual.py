@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
 
+from farhelm_agent import reasons
 from farhelm_agent.control.spacing import SpacingControl, SpacingSettings, TopSpeed
 from farhelm_agent.geometry.body import Body, scale_of
 from farhelm_agent.geometry.path import S, arc, points_of, pose_at, project, stretch, turn
@@ -20,7 +21,9 @@ from farhelm_agent.planning.genetic.way import Demonstration, Way, WayPlanner
 from farhelm_agent.planning.scenery import Scenery
 from farhelm_agent.profiles import load_profile
 from farhelm_agent.reasons import RefusedError
-from farhelm_agent.settings import AgentSettings
+from farhelm_agent.safety.gate import Request
+from farhelm_agent.settings import CONTROL_PERIOD_S, AgentSettings
+from farhelm_agent.world.ego import Ego
 from farhelm_agent.world.lane_map import LaneMap
 from farhelm_protocol import FREE, Command, Reason, Stream, VehicleProfile
 from farhelm_protocol.messages.virtual import Following, VirtualState, VirtualTrail
@@ -31,16 +34,18 @@ TRAIL_TURNS = Reason(code="trail_turns", text="Stopping where the virtual vehicl
 WITHDRAWN = Reason(code="trail_withdrawn", text="The trail was withdrawn.")
 
 _STATE_PERIOD_S = 0.1
+_PACE_REASONS = (None, CAUGHT_UP, reasons.BEND, reasons.NARROW)
 
 
 @dataclass(frozen=True)
 class VirtualSettings:
     stray_widths: float = 3.5
     """How far to either side of the trail the body may go, in vehicle widths."""
-    prediction_share: float = 0.6
-    """τ₂ as a share of the headway: the planners look so far beyond the virtual vehicle."""
-    fresh_s: float = 0.5
-    """After a longer silence the virtual vehicle counts as standing where it was last heard of."""
+    prediction_s: float = 1.7
+    """τ₂: the planners look so far beyond the virtual vehicle."""
+    fresh_s: float = 0.2
+    fade_s: float = 0.8
+    """After a longer silence than `fresh_s`, the virtual vehicle's speed fades to nothing."""
     slack_lengths: float = 2.5
     """The leash is this many vehicle lengths more than the spacing at the speed limit."""
     lock_share: float = 0.8
@@ -58,9 +63,9 @@ class _Pursuit:
     control: SpacingControl
     station: float
     heard_at: float
-    guided_at: float
+    located_at: float
+    observed_at: float
     lead_speed: float = 0.0
-    asked_speed: float = 0.0
     way: Way | None = None
     region: shapely.Geometry | None = None
     legs_done: int = 0
@@ -128,6 +133,7 @@ class VirtualMode(DrivingMode):
         station, _ = way.locate(ego, shown, self.profile.wheelbase_m)
         end = way.station_at(shown.trail[-1, S])
         pursuit.region = self._region(shown)
+        self._observe_top_speed(pursuit, view)
         return Guidance(
             (self.name, self._name, pursuit.legs_done),
             stretch(way.path, way.path[0, S], end, self.profile.wheelbase_m / 8),
@@ -135,9 +141,18 @@ class VirtualMode(DrivingMode):
             shown.reverse,
             pursuit.region,
             CAUGHT_UP if pursuit.trail.last_leg else TRAIL_TURNS,
-            self._speed(pursuit, view),
+            pursuit.control.planning_speed(*self._spacing(pursuit, ego)),
             faithful=True,
         )
+
+    def amend(self, request: Request, ego: Ego) -> Request:
+        if (pursuit := self._pursuit) is None:
+            return request
+        spacing = self._spacing(pursuit, ego)
+        accel = pursuit.control.accel(*spacing, request.accel, CONTROL_PERIOD_S)
+        # Hard braking is for the planners and the gate to call for.
+        accel = max(accel, min(request.accel, -self.settings.trajectory.comfort_accel_mps2))
+        return replace(request, accel=accel)
 
     def adopt(self, result: PlanResult) -> None:
         pursuit, done = self._pursuit, result.request.task
@@ -206,7 +221,7 @@ class VirtualMode(DrivingMode):
             raise RefusedError("wrong_way", "That trail does not start the way the vehicle faces.")
         control = SpacingControl(self._tuning.spacing, self._scale)
         self._name, self._ended = command.trail, None
-        self._pursuit = _Pursuit(trail, control, station, ego.stamp, ego.stamp)
+        self._pursuit = _Pursuit(trail, control, station, ego.stamp, ego.stamp, ego.stamp)
 
     def _demonstration(self, pursuit: _Pursuit, view: View) -> Demonstration | None:
         """Also moves the vehicle's station on."""
@@ -217,8 +232,9 @@ class VirtualMode(DrivingMode):
         pursuit.station, _ = project(
             leg, ego.x, ego.y, pursuit.station - reach / 4, pursuit.station + reach
         )
+        pursuit.located_at = ego.stamp
         lead = self._lead_speed(pursuit, ego.stamp) if trail.last_leg else 0.0
-        ahead = predicted(leg, lead * self._headway * self._tuning.prediction_share, self.profile)
+        ahead = predicted(leg, lead * self._tuning.prediction_s, self.profile)
         return Demonstration(ahead, pursuit.station, float(leg[-1, S]), trail.reverse)
 
     def _region(self, shown: Demonstration) -> shapely.Geometry:
@@ -228,22 +244,25 @@ class VirtualMode(DrivingMode):
         radius = max(side, body.ahead + self.profile.width_m)
         return shapely.buffer(shapely.LineString(points_of(line)), radius, quad_segs=4)
 
-    def _speed(self, pursuit: _Pursuit, view: View) -> float:
-        now, own, limit = view.ego.stamp, abs(view.ego.speed), self._limit(view)
-        elapsed, pursuit.guided_at = now - pursuit.guided_at, now
-        motion = view.result.motion if view.result else None
-        held = view.gated or motion is None or motion.reason not in (None, CAUGHT_UP)
-        self._top_speed.observe(pursuit.asked_speed, own, limit, elapsed, held)
-        lead = self._lead_speed(pursuit, now)
-        spacing = pursuit.trail.length + lead * (now - pursuit.heard_at) - pursuit.station
-        if not pursuit.trail.last_leg:
-            lead = 0.0
-        pursuit.asked_speed = pursuit.control.speed(spacing, own, lead, limit, elapsed, held)
-        return pursuit.asked_speed
+    def _spacing(self, pursuit: _Pursuit, ego: Ego) -> tuple[float, float, float]:
+        """The spacing and both speeds, brought up to this instant."""
+        own, lead = abs(ego.speed), self._lead_speed(pursuit, ego.stamp)
+        head = pursuit.trail.length + lead * min(ego.stamp - pursuit.heard_at, self._tuning.fresh_s)
+        spacing = head - pursuit.station - own * (ego.stamp - pursuit.located_at)
+        return spacing, own, lead if pursuit.trail.last_leg else 0.0
+
+    def _observe_top_speed(self, pursuit: _Pursuit, view: View) -> None:
+        spacing, own, _ = self._spacing(pursuit, view.ego)
+        motion, limit = view.result.motion if view.result else None, self._limit(view)
+        # A wait says nothing of what the vehicle can do; the leash sees to that.
+        held = view.gated or motion is None or motion.reason not in _PACE_REASONS
+        elapsed, pursuit.observed_at = view.ego.stamp - pursuit.observed_at, view.ego.stamp
+        self._top_speed.observe(min(spacing / self._headway, limit), own, limit, elapsed, held)
 
     def _lead_speed(self, pursuit: _Pursuit, now: float) -> float:
-        fresh = now - pursuit.heard_at < self._tuning.fresh_s
-        return min(pursuit.lead_speed, self.profile.max_speed_mps) if fresh else 0.0
+        overdue = max(now - pursuit.heard_at - self._tuning.fresh_s, 0.0)
+        belief = max(1 - overdue / self._tuning.fade_s, 0.0)
+        return belief * min(pursuit.lead_speed, self.profile.max_speed_mps)
 
     def _limit(self, view: View) -> float:
         return view.speed_limits[self.name] if view.engaged else 0.0
