@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from tests.driving.streets import YARD, column, scenario_of
 
+from farhelm_agent.geometry.path import S, project_in_order, through
 from farhelm_agent.settings import AgentSettings
 from farhelm_protocol import LinkShape
 from farhelm_protocol.messages.virtual import VirtualState
@@ -39,10 +40,10 @@ class Demonstrator(VirtualOperator):
         super().__init__(scenario.route, scenario.profile, 0)
         self._script, self._began = script, None
         self.log = []
-        """Time, x, y, odometer and speed."""
+        """Time, x, y and speed."""
 
     def controls(self, vehicle, now):
-        self.log.append((now, vehicle.x, vehicle.y, vehicle.odometer, vehicle.speed))
+        self.log.append((now, vehicle.x, vehicle.y, vehicle.speed))
         if self._script is None:
             return super().controls(vehicle, now)
         self._began = self._began or now
@@ -103,10 +104,13 @@ def lateral_errors(run):
 
 
 def spacings(run):
-    """Between the true positions, by the distance that each has driven."""
-    times, _, _, odometer, _ = np.array(run.operator.log).T
-    driven = np.cumsum(np.hypot(*(np.diff(column(run, axis), prepend=0) for axis in "xy")))
-    return np.interp(run.log.times, times, odometer) - driven
+    """Between the true positions, along the line that the virtual vehicle drew going forward."""
+    times, x, y, _ = np.array(run.operator.log).T
+    moved = np.append(True, np.hypot(np.diff(x), np.diff(y)) > 1e-6)
+    drawn = through(np.column_stack([x, y])[moved])
+    real = np.column_stack([column(run, "x"), column(run, "y")])
+    followed = project_in_order(drawn, real, 0.0, run.world.profile.wheelbase_m)[:, 0]
+    return np.interp(run.log.times, times, drawn[np.cumsum(moved) - 1, S]) - followed
 
 
 def spacing_errors(run):

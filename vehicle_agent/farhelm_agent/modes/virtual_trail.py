@@ -122,7 +122,7 @@ def predicted(leg: Path, distance: float, profile: VehicleProfile) -> Path:
         return leg
     curvature = min(max(leg[-1, CURVATURE], -profile.max_curvature), profile.max_curvature)
     # Nobody holds a tight turn for long.
-    distance = min(distance, 0.6 / max(abs(curvature), 1e-9))
+    distance = min(distance, math.pi / 2 / max(abs(curvature), 1e-9))
     onward = arc(leg[-1, X], leg[-1, Y], leg[-1, HEADING], curvature, distance, spacing)[1:]
     onward[:, S] += leg[-1, S]
     return np.vstack([leg, onward])
