@@ -63,6 +63,11 @@ describe("the virtual vehicle", () => {
     expect(Math.abs(distance(bicycle.pose, target) - (reverse ? 0.929 : 3.76))).toBeLessThan(0.3);
   });
 
+  test("brakes, and does not swerve, when the pointer is drawn back behind it", () => {
+    const wish = wishToward({ x: -8, y: 1 }, false, { ...STANDING, speedMps: 3 }, LIMITS, CAR);
+    expect(wish).toMatchObject({ speedMps: 0, steerRad: 0 });
+  });
+
   test("starts one headway along the plan of a moving vehicle", () => {
     const bend = Array.from({ length: 80 }, (_, i) => ({
       x: 20 * Math.sin((i - 4) / 50),

@@ -1,3 +1,4 @@
+import { mixPoses } from "../geometry/plane";
 import type { DrivingMode, ModeContext } from "../modes/drivingMode";
 import { MODES } from "../protocol";
 import { Demonstrator } from "./demonstrator";
@@ -13,7 +14,9 @@ export default function virtualMode(context: ModeContext): DrivingMode {
   const followed = () => {
     const [virtual, real] = [demonstrator.shown?.bicycle, station.picture.peek()?.shown?.pose];
     const backing = Boolean(virtual?.reverse || input.reading.peek().reverse);
-    return virtual && real ? framing(virtual.pose, real, backing, profile) : null;
+    if (!virtual || !real) return null;
+    if (!scene.view.chasing.peek()) return mixPoses(virtual.pose, real, 0.5);
+    return framing(virtual.pose, real, backing, profile);
   };
   return {
     tool: demonstrator.tool,

@@ -1,9 +1,7 @@
 import { angleBetween, bearing, type Point } from "../geometry/plane";
 import type { Pose } from "../protocol";
 import type { Pointer, Tool } from "../scene/layer";
-
-/** A press this far round from the heading means reversing; nearer the side it means a turn. */
-const BEHIND_RAD = 2.2;
+import { BEHIND_RAD } from "./wishes";
 
 /** While the button is down, the virtual vehicle drives toward the pointer. */
 export class PointerTool implements Tool {

@@ -1,5 +1,5 @@
 import { frontOf } from "../geometry/body";
-import { bearing, clamp, distance, type Point } from "../geometry/plane";
+import { angleBetween, bearing, clamp, distance, type Point } from "../geometry/plane";
 import type { Reading } from "../input/reading";
 import type { VehicleProfile, VirtualState } from "../protocol";
 import { type Bicycle, brakingOf, RESPONSE_S, type Wish } from "./bicycle";
@@ -10,6 +10,8 @@ const LATERAL_ACCEL_MPS2 = 2;
 const POINTER_REACH = 3;
 /** However far the pointer is, the steering aims as if it were no further than this. */
 const AIM_WHEELBASES = 3.5;
+/** A point further round from the heading than this is behind; nearer the side it is turned to. */
+export const BEHIND_RAD = 2;
 
 type Limits = Pick<VirtualState, "top_speed_mps" | "max_steer_rad" | "leash_m">;
 
@@ -35,7 +37,7 @@ export function wishOf(reading: Reading, now: Bicycle, limits: Limits, profile: 
   return { speedMps, steerRad: steering * fullLock(now, limits, profile), reverse };
 }
 
-/** Pure pursuit of a point on the ground. It slows as its bumper gets there. */
+/** Pure pursuit of a point on the ground. It stops with its bumper there, or once past it. */
 export function wishToward(
   target: Point,
   reverse: boolean,
@@ -47,8 +49,9 @@ export function wishToward(
   const [awayM, angle] = [distance(now.pose, target), bearing(now.pose, target) - now.pose.yaw];
   const gapM = awayM - (reverse ? profile.rear_overhang_m : frontOf(profile));
   const share = clamp(gapM / (POINTER_REACH * wheelbase), 0, 1);
-  const passed = Math.cos(angle) < 0 !== reverse;
-  const aside = passed ? Math.sign(Math.sin(angle)) : Math.sin(angle);
+  const offRad = angleBetween(angle, reverse ? Math.PI : 0);
+  if (offRad > BEHIND_RAD) return { speedMps: 0, steerRad: now.steerRad, reverse };
+  const aside = offRad > Math.PI / 2 ? Math.sign(Math.sin(angle)) : Math.sin(angle);
   const aimed = Math.atan2(2 * wheelbase * aside, Math.min(awayM, AIM_WHEELBASES * wheelbase));
   const lock = fullLock(now, limits, profile);
   const speedMps = Math.sqrt(share) * topSpeed(limits, profile, reverse);

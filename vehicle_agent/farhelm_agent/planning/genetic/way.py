@@ -1,7 +1,7 @@
 """The way that the real vehicle takes: the trail where that is feasible, and detours elsewhere."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -137,6 +137,9 @@ class WayPlanner:
             scale,
             Weights(*(getattr(settings, f"{name}_weight") for name in Weights._fields)),
         )
+        if last is not None and last.course == "obstructed":
+            # The next search is a fresh attempt anyway, and a closed road must not eat a core.
+            settings = replace(settings, attempts=1)
         return evolve(habitat, settings, self._random)
 
     def _under(self, ego: Ego, shown: Demonstration, way: Way) -> tuple[Way, float]:
