@@ -17,6 +17,7 @@ from tests.virtual.demonstrations import (
 )
 
 from farhelm_protocol import Cancel
+from farhelm_sim.operators.corridor import CorridorOperator
 
 
 @pytest.mark.parametrize("tracker", ["feedback", "mpc"])
@@ -116,3 +117,17 @@ def test_a_cancelled_trail_stays_cancelled_though_it_is_still_being_sent():
     # The operator starts anew from the vehicle, which is still moving.
     assert run.run(2, lambda: told(run).following)
     assert told(run).trail != name
+
+
+def test_taking_over_a_moving_vehicle_beside_an_obstacle_changes_little():
+    run = demonstrate(None, STREET + box(22, -2, 27, 1), 500)
+    virtual, scenario = run.operator, run.world.scenario
+    run.operator = CorridorOperator(scenario.route, scenario.profile, 0)
+    assert run.run(20, lambda: run.world.state.x > 13)
+    run.operator, since = virtual, len(run.log.times)
+    assert run.run(2, lambda: run.console.state.driving_mode == "virtual")
+    assert run.run(10, lambda: run.world.state.x > 36)
+    assert run.world.referee.contacts == 0
+    assert column(run, "speed")[since:].min() > 3.3
+    assert np.abs(np.diff(column(run, "accel")[since:])).max() / 0.02 < 1.5
+    assert np.abs(np.diff(column(run, "steer")[since:])).max() / 0.02 < 0.35

@@ -1,4 +1,5 @@
 import { expect } from "@playwright/test";
+import { FakePad, PAD } from "./gamepad";
 import { type Operator, test } from "./operator";
 
 const DRIVE = { timeout: 90_000 };
@@ -52,8 +53,12 @@ test("it takes over a moving vehicle, waits on its leash and snaps back", async 
   await page.keyboard.up("w");
   await page.keyboard.up("Shift");
   await operator.untilStanding();
-  await operator.button("Reverse").click();
-  await page.keyboard.down("Shift");
-  await page.keyboard.down("w");
+
+  const pad = new FakePad(page);
+  await pad.plug();
+  await pad.tap(PAD.throttle);
+  await pad.tap(PAD.gear);
+  await pad.button(PAD.hold, 1);
+  await pad.button(PAD.throttle, 1);
   await expect.poll(() => operator.state?.speed_mps).toBeLessThan(-0.3);
 });

@@ -72,5 +72,8 @@ class VirtualOperator:
         north = y + self._aim * math.cos(heading) - vehicle.y
         bearing = turn(vehicle.yaw, math.atan2(north, east))
         steer = math.atan2(2 * profile.wheelbase_m * math.sin(bearing), math.hypot(east, north))
-        left = route[-1, S] - self._progress - 0.3 * (self._scale + abs(vehicle.speed))
-        return math.sqrt(0.5 * profile.max_decel_mps2 * max(left, 0.0)), steer
+        left = route[-1, S] - self._progress
+        if left < 0.3 * self._scale:
+            return 0.0, vehicle.steer
+        braking = max(left - 0.3 * abs(vehicle.speed), 0.0)
+        return math.sqrt(0.5 * profile.max_decel_mps2 * braking), steer

@@ -278,11 +278,13 @@ class VirtualMode(DrivingMode):
                 course=pursuit.way.course if pursuit.way else "trail",
             )
         pace = max(view.speed_limits[self.name], abs(view.ego.speed))
+        # The operator hears of progress one loop late, and must not be held back for that.
+        unheard = abs(view.ego.speed) * min(view.loop_age or 0.0, self._headway)
         return VirtualState(
             stamp=view.ego.stamp,
             top_speed_mps=self._top_speed.allowed(self._limit(view)),
             max_steer_rad=math.atan(tuning.lock_share * math.tan(profile.max_steer_rad)),
-            leash_m=pace * self._headway + tuning.slack_lengths * profile.length_m,
+            leash_m=pace * self._headway + unheard + tuning.slack_lengths * profile.length_m,
             headway_s=self._headway,
             trail=self._name,
             following=following,

@@ -3,10 +3,10 @@ import { Button } from "../controls/Button";
 import { DeviceButton } from "../input/DeviceButton";
 import { Stick } from "../input/Stick";
 import type { ModeContext } from "../modes/drivingMode";
+import { KMH_PER_MPS } from "../status/speedLimit";
 import type { Demonstrator } from "./demonstrator";
 import "./virtualPanel.css";
 
-const KMH_PER_MPS = 3.6;
 const COURSES = {
   trail: "Following the trail",
   detour: "On a detour",

@@ -79,6 +79,11 @@ export class Demonstrator {
   withdraw(): void {
     this.#withdrawn = this.#trail?.name ?? this.#told?.trail ?? "";
     this.#letGo();
+    this.releaseControls();
+  }
+
+  releaseControls(): void {
+    this.tool.abort();
     this.around.input.clear();
   }
 

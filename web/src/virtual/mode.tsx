@@ -1,9 +1,10 @@
+import { effect, untracked } from "@preact/signals";
 import { mixPoses } from "../geometry/plane";
 import type { DrivingMode, ModeContext } from "../modes/drivingMode";
 import { MODES } from "../protocol";
 import { Demonstrator } from "./demonstrator";
 import { framing } from "./framing";
-import { virtualHint } from "./hint";
+import { invitation, virtualHint } from "./hint";
 import { lastHeardLayer, trailLayer, virtualVehicleLayer } from "./layers";
 import { VirtualPanel } from "./VirtualPanel";
 
@@ -35,6 +36,7 @@ export default function virtualMode(context: ModeContext): DrivingMode {
     hint: () =>
       virtualHint({
         ...demonstrator.readout.value,
+        invitation: invitation(input),
         carriedOn: helm.driving.value !== null && !station.standing,
         course: station.latest("virtual_state")?.following?.course,
         reason: station.picture.value?.state.value?.reason,
@@ -46,6 +48,10 @@ export default function virtualMode(context: ModeContext): DrivingMode {
         input.capture(() => demonstrator.atRest),
         input.onPress("confirm", snapBack),
         helm.cancelled.listen(() => demonstrator.withdraw()),
+        // After a latched stop, controls that were left pressed must not set it off again.
+        effect(() => {
+          if (station.picture.value?.latched.value) untracked(() => demonstrator.releaseControls());
+        }),
         demonstrator.start(),
         scene.chase(followed),
       ];
