@@ -86,7 +86,7 @@ class SteeringProgram:
             state[HEADING_RATE, 5 + steps + k] += speed
             errors += [state[OFFSET] / wheelbase, heading * state[HEADING_ERROR]]
         # What the path calls for, led by the steering's lag.
-        slopes = np.gradient(np.eye(steps), self.step_s, axis=0)
+        slopes = np.asarray(np.gradient(np.eye(steps), self.step_s, axis=0))
         called_for = wheelbase * (np.eye(steps) + profile.steer_lag_s * slopes)
         beyond_path = np.hstack([np.zeros((steps, 5)), np.eye(steps), -called_for])
         residuals = np.vstack(
