@@ -10,7 +10,7 @@ from farhelm_agent.compiled import Array
 from farhelm_protocol import VehicleProfile
 from farhelm_protocol.frames import to_world
 from farhelm_sim.maps.street_map import Obstacle
-from farhelm_sim.shapes import body_outline, headings, size_scale
+from farhelm_sim.shapes import arc_lengths, body_outline, headings, size_scale
 
 _MARGIN_M = 0.3
 """For a full-size car."""
@@ -22,14 +22,32 @@ class Placement:
     ) -> None:
         self._profile, self._road, self._obstacles = profile, road, obstacles
         self._margin = _MARGIN_M * size_scale(profile)
+        self._index = shapely.STRtree([obstacle.area for obstacle in obstacles])
         shapely.prepare(road)
 
     def touched(self, x: float, y: float, yaw: float, margin: float = 0.0) -> str | None:
         """What the body would touch with its rear axle there."""
         body = body_outline(self._profile, x, y, yaw).buffer(margin, join_style="mitre")
-        if self._road is not None and not self._road.covers(body):
-            return "the kerb"
-        return next((item.name for item in self._obstacles if item.area.intersects(body)), None)
+        if len(hits := self._index.query(body, "intersects")):
+            return self._obstacles[hits.min()].name
+        return None if self._road is None or self._road.covers(body) else "the kerb"
+
+    def is_roomy(self, x: float, y: float, yaw: float) -> bool:
+        return not self.touched(x, y, yaw, self._margin)
+
+    def clear_length(self, route: Array) -> float:
+        """How far the body, centred on the route, has room along it."""
+        if len(route) < 2:
+            return 0.0
+        profile, yaws = self._profile, headings(route)
+        back = profile.length_m / 2 - profile.rear_overhang_m
+        axles = route - back * np.column_stack([np.cos(yaws), np.sin(yaws)])
+        cramped = (
+            at
+            for at in range(1, len(route))
+            if not self.is_roomy(axles[at, 0], axles[at, 1], yaws[at])
+        )
+        return float(arc_lengths(route)[next(cramped, len(route)) - 1])
 
     def start_around(self, middle: tuple[float, float, float]) -> tuple[float, float, float]:
         """The rear axle's pose for a body centred there, nudged if that leaves it no room.
@@ -45,7 +63,7 @@ class Placement:
         ]
         shifts.sort(key=lambda shift: math.hypot(*shift))
         places = to_world(np.array(shifts) + np.array([axle, 0.0]), *middle).tolist()
-        roomy = ((x, y) for x, y in places if not self.touched(x, y, yaw, self._margin))
+        roomy = ((x, y) for x, y in places if self.is_roomy(x, y, yaw))
         x, y = next(roomy, places[0])
         return x, y, yaw
 
@@ -57,6 +75,6 @@ class Placement:
         for last in range(len(route) - 1, 0, -1):
             if math.dist(route[last], route[-1]) > 2 * self._profile.length_m:
                 break
-            if not self.touched(route[last, 0], route[last, 1], yaws[last], self._margin):
+            if self.is_roomy(route[last, 0], route[last, 1], yaws[last]):
                 return route[: last + 1]
         return route

@@ -1,26 +1,35 @@
 """Scenarios: a built-in's name, a TOML file or a map file alone, resolved into the true world."""
 
+import contextlib
 import logging
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import shapely
 
 from farhelm_agent.compiled import Array
-from farhelm_agent.files import InputError, find_file, read_toml
+from farhelm_agent.files import InputError, beside, find_file, read_toml
 from farhelm_agent.profiles import BUILTIN_PROFILES, load_profile
 from farhelm_agent.vehicle import Lane
 from farhelm_protocol import ScenarioChoice, VehicleProfile
 from farhelm_protocol.frames import wrap_angle
-from farhelm_sim.maps import MAP_SUFFIXES, load_map
+from farhelm_sim.maps import MAP_FORMATS, MAP_SUFFIXES, load_map
+from farhelm_sim.maps.anchor import Anchor
 from farhelm_sim.maps.roads import Road, build_roads
-from farhelm_sim.maps.routing import route_along_lanes
 from farhelm_sim.maps.street_map import Obstacle, PlanningProblem, StreetMap
 from farhelm_sim.placement import Placement
 from farhelm_sim.scenario_file import MoverTable, ScenarioFile
-from farhelm_sim.shapes import arc_lengths, enclosed_area, round_corners, size_scale
-from farhelm_sim.traffic import Timetable, mover_timetable, with_halt
+from farhelm_sim.shapes import (
+    arc_lengths,
+    body_outline,
+    enclosed_area,
+    headings,
+    round_corners,
+    size_scale,
+)
+from farhelm_sim.traffic import Timetable, mover_timetable, user_corners, with_halt
+from farhelm_sim.wayfinder import Wayfinder
 
 _DEFAULT = "building-site"
 _BUILTINS = {
@@ -34,6 +43,8 @@ _DEFAULT_PROBLEM = "The vehicle has stopped and asks for help. Guide it to the e
 _MIN_TIME_LIMIT_S = 120.0
 _SLOW_PACE_MPS = 1.5
 """For a full-size car. Without a stated limit, a long route gets the time that it takes at this."""
+_INDOOR_CELL_M = 0.1
+"""A grid with finer cells was made by a small robot."""
 
 _log = logging.getLogger(__name__)
 
@@ -60,6 +71,27 @@ class Scenario:
     """The movers, then the recorded traffic."""
     goal_yaw: float | None = None
     """Where the nose should point at the route's end. None means along the route."""
+    anchor: Anchor | None = None
+    """Where the local frame lies on the Earth, if the map says."""
+    street_map: StreetMap = field(default_factory=StreetMap)
+    """As it was read, without what the scenario adds or leaves out."""
+    wayfinder: Wayfinder | None = None
+    """What found the route, unless the scenario states one."""
+
+    def touched_at(self, start: tuple[float, float, float]) -> str | None:
+        """What the body would touch if it started there."""
+        body = body_outline(self.profile, *start)
+        for number, timetable in enumerate(self.timetables, start=1):
+            user = None if timetable.recorded or timetable.trigger else timetable.at(number, 0.0)
+            if user and body.intersects(shapely.polygons(user_corners(user))):
+                return f"{user.kind} {user.id}"
+        return Placement(self.profile, self.road, self.obstacles).touched(*start)
+
+    def started_at(self, start: tuple[float, float, float]) -> "Scenario":
+        """A route that was found is found again from there, if a way leads on."""
+        start = start[0], start[1], wrap_angle(start[2])
+        route = self.wayfinder.route(start) if self.wayfinder else self.route
+        return replace(self, start=start, route=route if len(route) > 1 else self.route)
 
 
 def builtin_scenarios() -> list[ScenarioChoice]:
@@ -72,34 +104,54 @@ def builtin_scenarios() -> list[ScenarioChoice]:
 
 def load_scenario(name_or_path: str | Path) -> Scenario:
     """Raises InputError for whatever is wrong with the scenario, its map or its vehicle."""
-    path = find_file(name_or_path, _BUILTINS, "scenario")
+    path = find_scenario(name_or_path)
+    file, street_map = read_scenario_file(path)
+    for warning in street_map.warnings:
+        _log.warning("%s: %s", file.map, warning)
+    return resolve(file, street_map, path)
+
+
+def find_scenario(name_or_path: str | Path) -> Path:
+    return find_file(name_or_path, _BUILTINS, "scenario")
+
+
+def read_scenario_file(path: Path) -> tuple[ScenarioFile, StreetMap]:
+    """A map alone is a scenario that names nothing but its map."""
     if path.suffix.lower() in MAP_SUFFIXES:
-        return _resolve(ScenarioFile(map=path.name), load_map(path), path)
+        return ScenarioFile(map=path.name), load_map(path)
     if path.suffix.lower() != ".toml":
-        suffixes = " or ".join(MAP_SUFFIXES)
-        raise InputError(path, f"is neither a scenario (.toml) nor a CommonRoad map ({suffixes})")
+        raise InputError(path, f"is neither a scenario (.toml) nor a map: {MAP_FORMATS}")
     file = read_toml(path, ScenarioFile)
-    return _resolve(file, _street_map(file, path), path)
+    return file, _street_map(file, path)
+
+
+def resolve(file: ScenarioFile, street_map: StreetMap, path: Path) -> Scenario:
+    """Raises InputError if the vehicle has no place to start, or nowhere to go."""
+    if path.suffix.lower() in MAP_SUFFIXES and (grid := street_map.occupancy):
+        # A grid alone gets the car only if it is an outdoor map with room for one.
+        with contextlib.suppress(InputError):
+            if grid.resolution >= _INDOOR_CELL_M:
+                return _resolve(file, street_map, path)
+        file = file.model_copy(update={"vehicle": "svea"})
+    return _resolve(file, street_map, path)
 
 
 def _resolve(file: ScenarioFile, street_map: StreetMap, path: Path) -> Scenario:
-    for warning in street_map.warnings:
-        _log.warning("%s: %s", file.map, warning)
     profile = _profile(file, path)
     problem = _planning_problem(file, street_map, path)
     goal = problem.goal if problem and file.route is None else None
     road = street_map.road if _has_kerbs(file, street_map, goal) else None
     obstacles = (*_obstacles(file), *street_map.obstacles)
     placement = Placement(profile, road, obstacles)
-    start = _start(file, problem, placement, path)
+    wayfinder = Wayfinder(street_map, profile, placement, goal)
+    start = _start(file, problem, placement, wayfinder, path)
 
     if file.route is not None:
         route = round_corners(file.route)
     else:
-        route = route_along_lanes(street_map, start, goal, size_scale(profile))
-        route = placement.ending_on_road(route)
+        route = wayfinder.route(start)
         if len(route) < 2:
-            raise InputError(path, "none is given, and no lane leads on from the start", "route")
+            raise InputError(path, "none is given, and no way leads on from the start", "route")
     slow_drive_s = float(arc_lengths(route)[-1]) / (_SLOW_PACE_MPS * size_scale(profile))
     return Scenario(
         id=re.sub(r"[^A-Za-z0-9_.-]+", "-", path.stem).lstrip("_.-")[:64] or "scenario",
@@ -115,17 +167,16 @@ def _resolve(file: ScenarioFile, street_map: StreetMap, path: Path) -> Scenario:
         obstacles=obstacles,
         timetables=(*map(_mover, file.mover), *street_map.traffic),
         goal_yaw=problem.goal_yaw if problem and goal and file.goal_yaw is None else file.goal_yaw,
+        anchor=street_map.anchor,
+        street_map=street_map,
+        wayfinder=wayfinder if file.route is None else None,
     )
-
-
-def _beside(path: Path, relative: str) -> Path:
-    return path.parent / relative.replace("\\", "/")
 
 
 def _street_map(file: ScenarioFile, path: Path) -> StreetMap:
     if file.map is not None:
         try:
-            return load_map(_beside(path, file.map), file.traffic)
+            return load_map(beside(path, file.map), file.traffic)
         except InputError as error:
             raise InputError(path, str(error), "map") from error
     roads = [
@@ -138,7 +189,7 @@ def _street_map(file: ScenarioFile, path: Path) -> StreetMap:
 def _profile(file: ScenarioFile, path: Path) -> VehicleProfile:
     is_name = file.vehicle.lower() in BUILTIN_PROFILES or not Path(file.vehicle).suffix
     try:
-        return load_profile(file.vehicle if is_name else _beside(path, file.vehicle))
+        return load_profile(file.vehicle if is_name else beside(path, file.vehicle))
     except InputError as error:
         raise InputError(path, str(error), "vehicle") from error
 
@@ -165,15 +216,24 @@ def _has_kerbs(file: ScenarioFile, street_map: StreetMap, goal: shapely.Geometry
 
 
 def _start(
-    file: ScenarioFile, problem: PlanningProblem | None, placement: Placement, path: Path
+    file: ScenarioFile,
+    problem: PlanningProblem | None,
+    placement: Placement,
+    wayfinder: Wayfinder,
+    path: Path,
 ) -> tuple[float, float, float]:
     if file.start is not None:
         x, y, yaw = file.start
     elif problem is not None:
         x, y, yaw = placement.start_around(problem.start)
+    elif file.route is not None:
+        route = round_corners(file.route)
+        (x, y), yaw = route[0].tolist(), float(headings(route)[0])
+    elif found := wayfinder.free_start():
+        x, y, yaw = found
     else:
-        cause = "none is given, and no planning problem has one; set start = [x, y, yaw]"
-        raise InputError(path, f"{cause} in a scenario file", "start")
+        cause = f"none is given, and no place was found where {file.vehicle} has room to drive off"
+        raise InputError(path, f"{cause}; set start or vehicle in a scenario file", "start")
     if touched := placement.touched(x, y, yaw):
         raise InputError(path, f"at ({x:.2f}, {y:.2f}) the vehicle touches {touched}", "start")
     return x, y, wrap_angle(yaw)

@@ -3,11 +3,14 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from farhelm_agent.vehicle import Actuation, Grid, Lane, Readings, Track, Tracks
 from farhelm_protocol import VehicleProfile
 from farhelm_sim.plant import Mismatch, Plant, TrueState
 from farhelm_sim.referee import Referee
 from farhelm_sim.scenario import Scenario, builtin_scenarios, load_scenario
+from farhelm_sim.sensors.culling import maybe_in_sight
 from farhelm_sim.sensors.lidar import Lidar
 from farhelm_sim.sensors.noise import Noise
 from farhelm_sim.sensors.settings import SensorSettings
@@ -95,5 +98,6 @@ class Simulation:
 
 
 def warm_up() -> None:
-    """Compile the sensors' kernels, or load them from the cache. The first scan uses them all."""
+    """Compile the sensors' kernels, or load them from the cache."""
+    maybe_in_sight(np.zeros((0, 4)))
     Simulation(load_scenario(builtin_scenarios()[0].id))

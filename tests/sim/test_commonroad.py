@@ -105,6 +105,30 @@ def test_a_cropped_or_newer_map_loads_with_a_warning(tmp_path, caplog):
     assert [message.split(": ")[-1] for message in caplog.messages] == ["zigzag", "77"]
 
 
+def location(latitude, longitude, east=None, north=None):
+    shift = f"<xTranslation>{east}</xTranslation><yTranslation>{north}</yTranslation>"
+    shift += "<zRotation>0</zRotation><scaling>1</scaling>"
+    projection = (
+        "<geoTransformation><geoReference>EPSG:32632</geoReference>"
+        f"<additionalTransformation>{shift}</additionalTransformation></geoTransformation>"
+    )
+    place = f"<gpsLatitude>{latitude}</gpsLatitude><gpsLongitude>{longitude}</gpsLongitude>"
+    content = f"<geoNameId>-999</geoNameId>{place}{'' if east is None else projection}"
+    return STREET.replace("<scenarioTags>", f"<location>{content}</location><scenarioTags>")
+
+
+def test_the_location_anchors_a_map_exactly_roughly_or_not_at_all(tmp_path):
+    assert load(tmp_path, xml=location(999, 999)).anchor is None
+    # Zone 32's central meridian is 9° east, and 48° north lies 5,316,300 m up it.
+    exact = load(tmp_path, xml=location(48.1, 9.1, 500_000, 5_316_300)).anchor
+    assert not exact.approximate
+    assert exact.to_wgs84([0, 0])[0] == pytest.approx((48, 9), abs=1e-5)
+    for xml in (location(48.1, 9.1), location(48.1, 9.1, 0, 0)):
+        rough = load(tmp_path, xml=xml).anchor
+        assert rough.approximate
+        assert rough.to_wgs84([0, 0])[0] == pytest.approx((48.1, 9.1))
+
+
 REFUSALS = {
     "version 2017a is not supported": STREET.replace("2020a", "2017a"),
     "line 2: XML entities": STREET.replace("\n", '\n<!DOCTYPE a [<!ENTITY b "c">]>', 1),
@@ -116,7 +140,7 @@ REFUSALS = {
     "line 9: an orientation must be": STREET.replace(
         "<orientation><exact>0", "<orientation><exact>inf"
     ),
-    "start: none is given": commonroad(lanelet(1, 0, 60, 0, 3.5)),
+    "no place was found where car has room": commonroad(lanelet(1, 0, 60, 0, 1.5)),
 }
 
 

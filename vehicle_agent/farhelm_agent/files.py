@@ -61,6 +61,11 @@ def find_file(name_or_path: str | Path, builtins: Mapping[str, Path], what: str)
     return path
 
 
+def beside(path: Path, relative: str) -> Path:
+    """A file that another one names, perhaps with the separators of Windows."""
+    return path.parent / relative.replace("\\", "/")
+
+
 def read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
         # Opening a pipe or a device could wait for ever.
@@ -142,7 +147,7 @@ def read_toml(path: Path, model: type[_Document]) -> _Document:
     try:
         return model.model_validate(values)
     except ValidationError as error:
-        raise _first_problem(error, path) from error
+        raise first_problem(error, path) from error
 
 
 def _parse_toml(text: str, path: Path) -> dict[str, Any]:
@@ -168,7 +173,8 @@ def _parse_toml(text: str, path: Path) -> dict[str, Any]:
     return values
 
 
-def _first_problem(error: ValidationError, path: Path) -> InputError:
+def first_problem(error: ValidationError, path: Path) -> InputError:
+    """A model's first complaint about a file's values, in the wording of all refusals."""
     problem = error.errors(include_url=False)[0]
     steps = (f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in problem["loc"])
     place = "".join(steps).removeprefix(".")

@@ -1,7 +1,7 @@
 """Applies the operator's commands to the pilot: intents at most once, and with an answer."""
 
 import contextlib
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from farhelm_agent.modes.mode import View
 from farhelm_agent.options import OPTIONS
@@ -15,6 +15,7 @@ from farhelm_protocol import (
     Intent,
     IntentResult,
     LoadScenario,
+    Pose,
     Presence,
     SetOption,
     SetSignals,
@@ -29,6 +30,9 @@ class IntentHandler:
         self._pilot, self._scenarios = pilot, scenarios
         self._answers: dict[str, IntentResult] = {}
         self.requested_scenario: str | None = None
+        self.requested_start: Pose | None = None
+        self.touched_at: Callable[[str, Pose], str | None] | None = None
+        """Set by a simulator that can move its start: what the body would touch in a scenario."""
 
     def answer(self, intent: Intent, now: float) -> IntentResult:
         if intent.id not in self._answers:
@@ -51,15 +55,23 @@ class IntentHandler:
             case EmergencyStop():
                 self._pilot.supervisor.emergency_stop(now)
             case LoadScenario():
-                if command.scenario not in self._scenarios:
-                    raise RefusedError("no_such_scenario", "This vehicle has no such scenario.")
-                self.requested_scenario = command.scenario
+                self._request(command.scenario, command.start)
             case Cancel():
                 self._pilot.supervisor.check_epoch(command)
                 self._pilot.helm.cancel()
             case _:
                 self._pilot.supervisor.vouch(command, now)
                 self._apply_fresh(command)
+
+    def _request(self, scenario: str, start: Pose | None) -> None:
+        if scenario not in self._scenarios:
+            raise RefusedError("no_such_scenario", "This vehicle has no such scenario.")
+        if start is not None:
+            if self.touched_at is None:
+                raise RefusedError("fixed_start", "This vehicle's start cannot be moved.")
+            if touched := self.touched_at(scenario, start):
+                raise RefusedError("start_blocked", f"There the vehicle would touch {touched}.")
+        self.requested_scenario, self.requested_start = scenario, start
 
     def _apply_fresh(self, command: Command) -> None:
         pilot = self._pilot

@@ -4,7 +4,16 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from farhelm_protocol.messages.base import Count, Indicator, Message, Mode, Name, Stamp, Stream
+from farhelm_protocol.messages.base import (
+    Count,
+    Indicator,
+    Message,
+    Mode,
+    Name,
+    Pose,
+    Stamp,
+    Stream,
+)
 from farhelm_protocol.messages.corridor import Corridor
 
 
@@ -81,3 +90,5 @@ class LoadScenario(Intent):
 
     type: Literal["load_scenario"] = "load_scenario"
     scenario: Name
+    start: Pose | None = None
+    """In place of the scenario's own. Refused where the body would touch something."""

@@ -19,14 +19,23 @@ from farhelm_agent.files import InputError, read_bytes
 from farhelm_agent.vehicle import Lane
 from farhelm_protocol.messages.base import MAX_COORDINATE_M
 from farhelm_protocol.messages.telemetry import ObjectKind
+from farhelm_sim.maps.anchor import Anchor, around, is_metric_projection
 from farhelm_sim.maps.commonroad_checks import check_protobuf, checked_xml
-from farhelm_sim.maps.street_map import Obstacle, PlanningProblem, StreetMap, lane_area, pave
+from farhelm_sim.maps.street_map import (
+    MAX_MAP_BYTES,
+    SLIVER_M,
+    Obstacle,
+    PlanningProblem,
+    StreetMap,
+    lane_area,
+    listed,
+    pave,
+)
 from farhelm_sim.shapes import enclosed_area, headings
 from farhelm_sim.traffic import Timetable
 
-MAX_MAP_BYTES = 64 * 2**20
-SLIVER_M = 0.25
-"""Narrower gaps between lanes come from drawing each lane's bounds apart, and are not walls."""
+_SAME_PLACE_M = 100e3
+"""How far a map may lie from the town that it names."""
 
 _FOOTWAYS = {"sidewalk", "crosswalk"}
 _KINDS: dict[str, ObjectKind] = {
@@ -87,7 +96,7 @@ def _convert(
     ids = {lanelet.lanelet_id for lanelet in lanelets}
     referred = {key for lanelet in lanelets for key in (*lanelet.successor, *_beside(lanelet))}
     if missing := referred - {lanelet.lanelet_id for lanelet in everything}:
-        notes.append(f"ignored links to missing lanelets: {', '.join(map(str, sorted(missing)))}")
+        notes.append(f"ignored links to missing lanelets: {listed(sorted(missing))}")
 
     lanes, obstacles, timetables, tasks = [], [], [], {}
     for lanelet in lanelets:
@@ -107,10 +116,39 @@ def _convert(
             tasks[key] = _problem(problem)
     with _blaming(path, "lanelets"):
         road = pave(map(lane_area, lanes), SLIVER_M)
+    with _blaming(path, "location"):
+        anchor = _anchor(scenario.location, lanes)
     neighbours = {lanelet.lanelet_id: tuple(sorted(_beside(lanelet) & ids)) for lanelet in lanelets}
     return StreetMap(
-        tuple(lanes), road, neighbours, tuple(obstacles), tuple(timetables), tasks, tuple(notes)
+        tuple(lanes),
+        road,
+        neighbours,
+        tuple(obstacles),
+        tuple(timetables),
+        tasks,
+        tuple(notes),
+        anchor,
+        format="commonroad",
     )
+
+
+def _anchor(location: Any, lanes: list[Lane]) -> Anchor | None:
+    """By the file's projection; else roughly, by the place that it names. 999 means none."""
+    if location is None:
+        return None
+    latitude, longitude = location.gps_latitude, location.gps_longitude
+    named = around(latitude, longitude) if abs(latitude) <= 90 and abs(longitude) <= 180 else None
+    stated = location.geo_transformation
+    if stated is None or stated.z_rotation or stated.scaling not in (None, 1) or not lanes:
+        return named
+    if not is_metric_projection(crs := str(stated.geo_reference).strip()):
+        return named
+    anchor = Anchor(crs, float(stated.x_translation or 0), float(stated.y_translation or 0))
+    place = anchor.to_wgs84(lanes[0].left[0])
+    # Converters often centre the map and leave the translation at zero.
+    if named and not np.hypot(*named.to_local(place)[0]) < _SAME_PLACE_M:
+        return named
+    return anchor if np.isfinite(place).all() else None
 
 
 def _is_footway(lanelet: Any) -> bool:

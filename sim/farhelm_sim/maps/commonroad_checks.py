@@ -8,6 +8,7 @@ from commonroad.scenario_definition.protobuf_format.generated_scripts import com
 from lxml import etree
 
 from farhelm_agent.files import InputError
+from farhelm_sim.maps.street_map import listed
 from farhelm_sim.maps.xml_files import parse_xml
 
 _VERSIONS = ("2018b", "2020a")
@@ -37,7 +38,7 @@ def checked_xml(data: bytes, path: Path, traffic: bool, notes: list[str]) -> byt
         raise InputError(path, cause, "commonRoadVersion")
     markings = {(marking.text or "").strip() for marking in root.iter("lineMarking")}
     if unknown := markings - {marking.value for marking in LineMarking}:
-        notes.append(f"ignored unknown line markings: {', '.join(sorted(unknown))}")
+        notes.append(f"ignored unknown line markings: {listed(sorted(unknown))}")
     etree.strip_elements(root, *_UNUSED_ELEMENTS, *(() if traffic else ("dynamicObstacle",)))
     for orientation in root.iter("orientation"):
         if not all(_is_angle(text) for text in orientation.itertext() if text.strip()):

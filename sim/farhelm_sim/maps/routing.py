@@ -1,4 +1,7 @@
-"""A route along a map's lanes, for scenarios that bring none."""
+"""A start and a route along a map's lanes, for scenarios that bring none."""
+
+import math
+from collections.abc import Iterator
 
 import numpy as np
 import shapely
@@ -21,36 +24,49 @@ _ENTRY_AHEAD_M = 3.0
 _ENTRY_REACH_M = 15.0
 _ENTRY_TURN_M_PER_RAD = 5.0
 _MAX_LANE_STEPS = 5000
+_MAX_STARTS = 60
+_START_AFTER_M = 4.0
 
 
-def route_along_lanes(
-    street_map: StreetMap,
-    start: tuple[float, float, float],
-    goal: shapely.Geometry | None,
-    scale: float,
-) -> Array:
-    """From the start into the goal. Where the lanes fall short of it, the rest is a straight line.
+class LaneRoutes:
+    def __init__(self, street_map: StreetMap, scale: float) -> None:
+        self._lanes, self._scale = street_map.lanes, scale
+        self._network = _lane_graph(street_map, scale) if street_map.lanes else None
 
-    With neither a goal nor a lane near the start, the route is the start alone.
-    """
-    pieces = [np.array([start[:2]])]
-    if street_map.lanes:
-        points, yaws, graph = _lane_graph(street_map, scale)
-        entries = _entries(points, yaws, start, scale)
-        if len(entries):
-            costs, previous, _ = dijkstra(
-                graph, indices=entries, min_only=True, return_predecessors=True
-            )
-            if goal is None:
-                nodes = [_open_end(points, costs, start, OPEN_ROUTE_M * scale)]
-            else:
-                nodes = [_goal_end(points, costs, goal)]
-            while previous[nodes[-1]] >= 0:
-                nodes.append(previous[nodes[-1]])
-            pieces.append(points[nodes[::-1]])
-    if goal is not None and not shapely.intersects_xy(goal, *pieces[-1][-1]):
-        pieces.append(np.array(goal.point_on_surface().coords))
-    return without_repeats(np.vstack(pieces))
+    def starts(self) -> Iterator[tuple[float, float, float]]:
+        """Poses in the middle of the longest lanes, a little past where each begins."""
+        middles = (without_repeats((lane.left + lane.right) / 2) for lane in self._lanes)
+        lines = [shapely.LineString(middle) for middle in middles if len(middle) > 1]
+        for line in sorted(lines, key=lambda line: -line.length)[:_MAX_STARTS]:
+            along = min(_START_AFTER_M * self._scale, line.length / 2)
+            axle, ahead = (line.interpolate(along + each * self._scale) for each in (0, _STEP_M))
+            yield axle.x, axle.y, math.atan2(ahead.y - axle.y, ahead.x - axle.x)
+
+    def route(
+        self, start: tuple[float, float, float], goal: shapely.Geometry | None = None
+    ) -> Array:
+        """From the start into the goal. Where the lanes fall short, the rest is a straight line.
+
+        With neither a goal nor a lane near the start, the route is the start alone.
+        """
+        pieces = [np.array([start[:2]])]
+        if self._network is not None:
+            points, yaws, graph = self._network
+            if len(entries := _entries(points, yaws, start, self._scale)):
+                length = OPEN_ROUTE_M * self._scale if goal is None else np.inf
+                costs, previous, _ = dijkstra(
+                    graph, indices=entries, min_only=True, return_predecessors=True, limit=length
+                )
+                if goal is None:
+                    nodes = [_open_end(points, costs, start, length)]
+                else:
+                    nodes = [_goal_end(points, costs, goal)]
+                while previous[nodes[-1]] >= 0:
+                    nodes.append(previous[nodes[-1]])
+                pieces.append(points[nodes[::-1]])
+        if goal is not None and not shapely.intersects_xy(goal, *pieces[-1][-1]):
+            pieces.append(np.array(goal.point_on_surface().coords))
+        return without_repeats(np.vstack(pieces))
 
 
 def _lane_graph(street_map: StreetMap, scale: float) -> tuple[Array, Array, csr_array]:

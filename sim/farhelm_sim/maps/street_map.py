@@ -7,8 +7,16 @@ import numpy as np
 import shapely
 
 from farhelm_agent.vehicle import Lane
+from farhelm_sim.maps.anchor import Anchor
+from farhelm_sim.maps.occupancy import Occupancy
 from farhelm_sim.shapes import enclosed_area
 from farhelm_sim.traffic import Timetable
+
+MAX_MAP_BYTES = 64 * 2**20
+SLIVER_M = 0.25
+"""Narrower gaps between lanes come from drawing each lane's bounds apart, and are not walls."""
+WALL = "a wall"
+"""The name of every obstacle that is traced from a grid."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +48,10 @@ class StreetMap:
     problems: Mapping[int, PlanningProblem] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     """What was left out."""
+    anchor: Anchor | None = None
+    occupancy: Occupancy | None = None
+    """The cells that `road` and `obstacles` were traced from, if the map is a grid."""
+    format: str = "drawn"
 
 
 def lane_area(lane: Lane) -> shapely.Geometry:
@@ -51,3 +63,10 @@ def pave(areas: Iterable[shapely.Geometry], sliver_m: float) -> shapely.Geometry
     grown = shapely.union_all(shapely.buffer(list(areas), sliver_m / 2, join_style="mitre"))
     road = shapely.buffer(grown, -sliver_m / 2, join_style="mitre")
     return None if road.is_empty else road
+
+
+def listed(names: Iterable[object], most: int = 12) -> str:
+    """For a warning, which should stay one readable line however much of a map is missing."""
+    distinct = list(dict.fromkeys(str(name)[:60] for name in names))
+    rest = f" and {len(distinct) - most} more" if len(distinct) > most else ""
+    return ", ".join(distinct[:most]) + rest

@@ -11,14 +11,17 @@ from farhelm_agent.vehicle import Grid, Track
 from farhelm_protocol import FREE, OCCUPIED, TILE_CELLS, UNKNOWN
 from farhelm_sim.plant import TrueState
 from farhelm_sim.scenario import Scenario
+from farhelm_sim.sensors.culling import maybe_in_sight
 from farhelm_sim.sensors.raster import fill_inside, trace_edges
 from farhelm_sim.sensors.settings import SensorSettings
-from farhelm_sim.sensors.sight import facing_within, mark_visible_cells, visible_parts
+from farhelm_sim.sensors.sight import facing_within, mark_visible_cells, visible_parts, within
 from farhelm_sim.shapes import body_corners, body_middle, outline_edges
 from farhelm_sim.traffic import user_corners
 
 _SCENERY = -1
 """The owner of an edge that belongs to no road user."""
+_FEW_FACES = 200
+"""Up to so many, culling costs more than it saves."""
 
 
 class Lidar:
@@ -30,7 +33,10 @@ class Lidar:
         self._settings = settings
         self._size = settings.grid_tiles * TILE_CELLS
         sensed = [obstacle.area for obstacle in scenario.obstacles if obstacle.lidar]
-        self._walls = outline_edges(sensed) / self._resolution
+        self._all_walls = outline_edges(sensed) / self._resolution
+        self._walls = self._all_walls
+        """Those that can matter before the grid rolls again."""
+        self._track_reach = settings.lidar_range_cells * max(settings.track_range_factor, 1.0)
         road = scenario.road
         self._kerbs = None if road is None else outline_edges([road]) / self._resolution
         self._corner: tuple[int, int] | None = None
@@ -45,8 +51,7 @@ class Lidar:
     ) -> tuple[Grid, list[Track]]:
         """A new grid, and the road users of which any part is in sight."""
         x, y = body_middle(self._profile, state.x, state.y, state.yaw)
-        reach = self._settings.lidar_range_cells
-        track_reach = reach * max(self._settings.track_range_factor, 1.0)
+        reach, track_reach = self._settings.lidar_range_cells, self._track_reach
         sensor = np.array([x, y]) / self._resolution
         corner = self._follow(sensor)
         in_grid = sensor - corner
@@ -81,7 +86,9 @@ class Lidar:
         owners = np.concatenate(
             [np.full(len(self._walls), _SCENERY), np.repeat([user.id for user in near], 4)]
         )
-        facing = facing_within(edges, reach)
+        facing = np.flatnonzero(facing_within(edges, reach))
+        if len(facing) > _FEW_FACES:
+            facing = facing[maybe_in_sight(edges[facing])]
         return edges[facing], owners[facing]
 
     def _follow(self, sensor: Array) -> Array:
@@ -93,6 +100,9 @@ class Lidar:
                     self._memory, column - self._corner[0], row - self._corner[1]
                 )
             self._corner = (column, row)
+            middle = np.array([column, row, column, row]) + self._size / 2
+            reach = max(self._track_reach, self._size / 2) + TILE_CELLS
+            self._walls = self._all_walls[within(self._all_walls - middle, reach)]
             self._scenery = self._rasterise_scenery(np.array([column, row, column, row]))
         return np.array([column, row], dtype=np.float64)
 

@@ -17,12 +17,17 @@ _SLIVER = 1e-6
 """Lengths below this, in cells, are rounding errors."""
 
 
+def within(edges: Array, reach: float) -> NDArray[np.bool_]:
+    """Which edges may enter the square that reaches so far from the origin."""
+    x0, y0, x1, y1 = edges.T
+    near = (np.minimum(x0, x1) < reach) & (np.maximum(x0, x1) > -reach)
+    return np.asarray(near & (np.minimum(y0, y1) < reach) & (np.maximum(y0, y1) > -reach))
+
+
 def facing_within(edges: Array, reach: float) -> NDArray[np.bool_]:
     """Which edges are faces, leaving out most that lie beyond the reach."""
     x0, y0, x1, y1 = edges.T
-    near = (np.minimum(x0, x1) < reach) & (np.maximum(x0, x1) > -reach)
-    near &= (np.minimum(y0, y1) < reach) & (np.maximum(y0, y1) > -reach)
-    return np.asarray(near & (x0 * y1 - y0 * x1 < 0))
+    return np.asarray(within(edges, reach) & (x0 * y1 - y0 * x1 < 0))
 
 
 @kernel
