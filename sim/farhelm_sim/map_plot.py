@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
@@ -70,5 +71,5 @@ def _draw_lanes(axes: Axes, lanes: Sequence[Lane]) -> None:
         line = resample(middle, max(float(np.ptp(middle, axis=0).max()) / 8, 0.01))
         tail, head = line[len(line) // 2 - 1], line[len(line) // 2]
         arrows.append([*tail, *(head - tail) / max(float(np.hypot(*(head - tail))), 1e-9)])
-    size = {"scale": 90, "width": 0.0012, "headwidth": 5}
+    size: dict[str, Any] = {"scale": 90, "width": 0.0012, "headwidth": 5}
     axes.quiver(*np.transpose(arrows), color="tab:blue", angles="xy", zorder=2, **size)

@@ -29,7 +29,7 @@ class Placement:
         """What the body would touch with its rear axle there."""
         body = body_outline(self._profile, x, y, yaw).buffer(margin, join_style="mitre")
         if len(hits := self._index.query(body, "intersects")):
-            return self._obstacles[hits.min()].name
+            return self._obstacles[int(hits.min())].name
         return None if self._road is None or self._road.covers(body) else "the kerb"
 
     def is_roomy(self, x: float, y: float, yaw: float) -> bool:

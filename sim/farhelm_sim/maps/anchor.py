@@ -38,7 +38,7 @@ class Anchor:
     def to_local(self, places: ArrayLike) -> Array:
         """Rows of local x and y, for rows of latitude and longitude."""
         latitude, longitude = np.reshape(places, (-1, 2)).T
-        return _transform(_WGS84, self.crs, longitude, latitude) - np.array([self.x, self.y])
+        return np.asarray(_transform(_WGS84, self.crs, longitude, latitude) - (self.x, self.y))
 
 
 def _transform(source: str, target: str, first: Array, second: Array) -> Array:

@@ -45,7 +45,8 @@ def read_osm(root: etree._Element, path: Path, notes: list[str]) -> Osm:
     if root.tag != "osm":
         raise InputError(path, f"is not a Lanelet2 map: its root element is <{root.tag}>")
     rows: dict[int, int] = {}
-    coordinates, squares = [], []
+    coordinates: list[tuple[float, ...]] = []
+    code = ""
     for key, node, tags in _elements(root, "node", path):
         place = _pair(node, node.attrib, {"lat": 90, "lon": 180}, path)
         local = _pair(node, tags, dict.fromkeys(("local_x", "local_y"), MAX_COORDINATE_M), path)
@@ -53,21 +54,21 @@ def read_osm(root: etree._Element, path: Path, notes: list[str]) -> Osm:
             raise _refusal(node, "has neither lat and lon nor local_x and local_y", path)
         rows[key] = len(coordinates)
         coordinates.append((*place, *local))
-        if not squares and tags.get("mgrs_code"):
-            squares.append(tags["mgrs_code"])
+        code = code or tags.get("mgrs_code", "")
     ways = {
         key: Way(tags, [_whole(member, "ref", path) for member in way.iterchildren("nd")])
         for key, way, tags in _elements(root, "way", path)
     }
     relations = {}
     for key, relation, tags in _elements(root, "relation", path):
-        relations[key] = Relation(tags, members := {})
+        members: dict[str, list[int]] = {}
+        relations[key] = Relation(tags, members)
         for member in relation.iterchildren("member"):
             if member.get("type") == "way":
                 members.setdefault(member.get("role", ""), []).append(_whole(member, "ref", path))
-    square = mgrs_square(squares[0]) if squares else None
-    if squares and square is None:
-        notes.append(f"ignored mgrs_code {squares[0][:40]!r}, which names no MGRS square")
+    square = mgrs_square(code)
+    if code and square is None:
+        notes.append(f"ignored mgrs_code {code[:40]!r}, which names no MGRS square")
     table = np.array(coordinates).reshape(-1, 4)
     points, anchor = _placed(table[:, :2], table[:, 2:].copy(), square, path)
     return Osm(rows, points, ways, relations, anchor)

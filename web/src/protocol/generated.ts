@@ -333,6 +333,10 @@ export interface LoadScenario {
    */
   id: string;
   scenario: string;
+  /**
+   * In place of the scenario's own. Refused where the body would touch something.
+   */
+  start: Pose | null;
 }
 /**
  * The operator's controls, 25 times a second from the first press of hold-to-drive on.
