@@ -20,11 +20,15 @@ def run(
     mode: Annotated[Mode, typer.Option(help="How the operator drives.")] = "corridor",
     planner: options.Planner = "chomp",
     tracker: options.Tracker = "feedback",
+    predictive: Annotated[
+        bool, typer.Option(help="Whether the direct operator has the predictive display.")
+    ] = True,
     solver: Annotated[
         Literal["daqp", "osqp"], typer.Option(help="The MPC's solver; the other is its fallback.")
     ] = "daqp",
     rtt_ms: options.RttMs = 0.0,
     jitter_ms: options.JitterMs = 0.0,
+    link_trace: options.TraceFile = None,
     cut_link_at: Annotated[
         float, typer.Option(metavar="S", show_default=False, help="Cut the link for good then.")
     ] = math.inf,
@@ -42,7 +46,8 @@ def run(
     from farhelm_agent.settings import TrajectorySettings
     from farhelm_sim.drive import drive, outcome_of
 
-    link = options.link_shape(rtt_ms, jitter_ms)
+    traces = options.read_traces(link_trace)
+    link = options.link_shape(rtt_ms, jitter_ms, traces)
     options.check_range("--cut-link-at", cut_link_at, 0)
     for output in filter(None, (trace, plot)):
         if output.is_dir() or not output.parent.is_dir():
@@ -53,7 +58,9 @@ def run(
     settings = replace(
         options.agent_settings(planner, tracker), trajectory=TrajectorySettings(solver=solver)
     )
-    finished = drive(loaded, link, seed, cut_link_at, settings, mode)
+    finished = drive(
+        loaded, link, seed, cut_link_at, settings, mode, predictive=predictive, traces=traces
+    )
     outcome = outcome_of(finished)
     if as_json:
         typer.echo(json.dumps(asdict(outcome)))

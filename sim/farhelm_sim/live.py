@@ -10,7 +10,9 @@ from farhelm_agent.agent import Agent
 from farhelm_agent.runtime import Pace, Runtime
 from farhelm_agent.settings import AgentSettings
 from farhelm_agent.vehicle import Readings
+from farhelm_agent.video.sender import VideoSender
 from farhelm_protocol import Mission, Points, ScenarioChoice
+from farhelm_sim.cameras.rig import Moment, SimulatedCameras
 from farhelm_sim.scenario import Scenario, builtin_scenarios, load_scenario
 from farhelm_sim.simulation import Simulation
 
@@ -31,9 +33,18 @@ class _WorldClock:
         return self._now
 
 
-class _SelfAdvancing(Simulation):
+class LiveWorld(Simulation):
+    """Advances whenever the agent senses it, and has cameras."""
+
+    def __init__(self, scenario: Scenario, seed: int) -> None:
+        # People get all the time they need.
+        super().__init__(replace(scenario, time_limit_s=math.inf), seed)
+        self._moment = Moment.of(self)
+        self.cameras = SimulatedCameras(scenario, lambda: self._moment)
+
     def sense(self, now: float) -> Readings:
         self.advance(now)
+        self._moment = Moment.of(self)
         return super().sense(now)
 
 
@@ -51,12 +62,13 @@ async def simulate(
     choices = [ScenarioChoice(id=first.id, title=first.title), *builtins]
     scenario = first
     while True:
-        # People get all the time they need.
-        world = _SelfAdvancing(replace(scenario, time_limit_s=math.inf), seed)
-        agent = Agent(name, secrets.token_hex(8), world, settings, scenario.id, choices)
+        world = LiveWorld(scenario, seed)
+        boot, cameras = secrets.token_hex(8), world.cameras.cameras
+        agent = Agent(name, boot, world, settings, scenario.id, choices, cameras)
+        runtime = Runtime(agent, tower, _WorldClock(), VideoSender(agent, world.cameras))
         agent.mission = mission_of(scenario)
         async with asyncio.TaskGroup() as tasks:
-            running = tasks.create_task(Runtime(agent, tower, _WorldClock()).run())
+            running = tasks.create_task(runtime.run())
             wanted = await _report_until_restart(agent, world, agent.mission)
             running.cancel()
         scenario = first if wanted == first.id else load_scenario(wanted)

@@ -1,9 +1,10 @@
-"""Runs an agent in real time: control and the link on one thread, planning on another."""
+"""Runs an agent in real time: control and the link on one thread, planning and video on others."""
 
 import asyncio
 import logging
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import Protocol
 from urllib.parse import urlsplit
 
 from websockets.asyncio.client import ClientConnection, connect
@@ -11,6 +12,7 @@ from websockets.exceptions import WebSocketException
 
 from farhelm_agent.agent import Agent
 from farhelm_agent.settings import CONTROL_PERIOD_S, PLANNING_PERIOD_S
+from farhelm_agent.video.sender import VideoSender
 from farhelm_protocol import MAX_FRAME_BYTES, BacklogError
 
 Clock = Callable[[], float]
@@ -18,6 +20,7 @@ Clock = Callable[[], float]
 _RETRY_S = (0.2, 3.0)
 _DEAD_AFTER_S = 10.0
 """A socket that has been silent for this long is replaced; the new one may take a better route."""
+_CAMERA_RETRY_S = 1.0
 
 _log = logging.getLogger(__name__)
 
@@ -33,10 +36,13 @@ def socket_url(tower: str, route: str) -> str:
 
 
 class Runtime:
-    def __init__(self, agent: Agent, tower: str, clock: Clock) -> None:
-        self._agent, self._clock = agent, clock
-        self._url = socket_url(tower, "/ws/v1/vehicle")
-        self._ticked = asyncio.Event()
+    def __init__(
+        self, agent: Agent, tower: str, clock: Clock, video: VideoSender | None = None
+    ) -> None:
+        self._agent, self._clock, self._video = agent, clock, video
+        self._line = _Line(agent, agent.name, socket_url(tower, "/ws/v1/vehicle"), clock)
+        self._video_url = socket_url(tower, "/ws/v1/vehicle/video")
+        self._world_moved = asyncio.Event()
 
     async def run(self) -> None:
         """Until cancelled. The vehicle stays under control whatever becomes of the link."""
@@ -44,13 +50,16 @@ class Runtime:
             tasks.create_task(self._control())
             tasks.create_task(self._plan())
             tasks.create_task(self._search())
-            tasks.create_task(self._stay_connected())
+            tasks.create_task(self._line.stay_connected())
+            if self._video:
+                tasks.create_task(self._keep_filming(self._video))
 
     async def _control(self) -> None:
         pace = Pace(CONTROL_PERIOD_S)
         while True:
             self._agent.control(self._clock())
-            self._ticked.set()
+            self._line.wake.set()
+            self._world_moved.set()
             await pace.wait()
 
     async def _plan(self) -> None:
@@ -69,12 +78,59 @@ class Runtime:
                 deliver()
             await pace.wait()
 
-    async def _stay_connected(self) -> None:
+    async def _keep_filming(self, video: VideoSender) -> None:
+        """A failing camera or encoder costs the picture, and never the control."""
+        line = _Line(video, f"The video of {self._agent.name}", self._video_url, self._clock)
+        last_problem = ""
+        with ThreadPoolExecutor(1, thread_name_prefix="video") as thread:
+            while True:
+                try:
+                    async with asyncio.TaskGroup() as tasks:
+                        tasks.create_task(line.stay_connected())
+                        tasks.create_task(self._film(video, line, thread))
+                except* Exception as errors:
+                    if (problem := repr(errors.exceptions[0])) != last_problem:
+                        _log.error("The video has failed: %s. Trying again.", problem)
+                    last_problem = problem
+                await asyncio.sleep(_CAMERA_RETRY_S)
+
+    async def _film(self, video: VideoSender, line: "_Line", thread: ThreadPoolExecutor) -> None:
+        while True:
+            if shot := video.next_shot(self._clock()):
+                encoded = await asyncio.wrap_future(thread.submit(shot.work))
+                video.finish(shot, encoded, self._clock())
+                line.wake.set()
+                await asyncio.sleep(0)  # the frame must count as under way before the next is due
+            else:
+                line.wake.set()
+                self._world_moved.clear()
+                await self._world_moved.wait()
+
+
+class _Endpoint(Protocol):
+    def connect(self, now: float) -> None: ...
+
+    def disconnect(self) -> None: ...
+
+    def receive(self, frame: bytes, now: float) -> None: ...
+
+    def poll(self, now: float) -> list[bytes]: ...
+
+
+class _Line:
+    """Keeps one socket to the tower open for a core."""
+
+    def __init__(self, core: _Endpoint, name: str, url: str, clock: Clock) -> None:
+        self._core, self._name, self._url, self._clock = core, name, url, clock
+        self.wake = asyncio.Event()
+        """Set it when the core may have something to write."""
+
+    async def stay_connected(self) -> None:
         pause, last_problem = _RETRY_S[0], ""
         while True:
             try:
                 async with open_socket(self._url) as socket:
-                    _log.info("%s is connected to %s", self._agent.name, self._url)
+                    _log.info("%s is connected to %s", self._name, self._url)
                     await self._converse(socket)
             except* (OSError, WebSocketException, BacklogError) as errors:
                 problem = str(errors.exceptions[0]) or "the tower has fallen silent"
@@ -83,7 +139,7 @@ class Runtime:
                 pause = min(2 * pause, _RETRY_S[1]) if problem == last_problem else _RETRY_S[0]
                 last_problem = problem
             finally:
-                self._agent.disconnect()
+                self._core.disconnect()
             await asyncio.sleep(pause)
 
     async def _converse(self, socket: ClientConnection) -> None:
@@ -91,16 +147,16 @@ class Runtime:
             while True:
                 async with asyncio.timeout(_DEAD_AFTER_S):
                     frame = await socket.recv(decode=False)
-                self._agent.receive(frame, self._clock())
+                self._core.receive(frame, self._clock())
 
         async def write() -> None:
             while True:
-                for frame in self._agent.poll(self._clock()):
+                for frame in self._core.poll(self._clock()):
                     await socket.send(frame)
-                await self._ticked.wait()
-                self._ticked.clear()
+                await self.wake.wait()
+                self.wake.clear()
 
-        self._agent.connect(self._clock())
+        self._core.connect(self._clock())
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(write())
             tasks.create_task(read())

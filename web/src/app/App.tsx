@@ -1,5 +1,5 @@
 import { ChartLine, CircleHelp } from "lucide-preact";
-import { useEffect } from "preact/hooks";
+import { useEffect, useState } from "preact/hooks";
 import { Button } from "../controls/Button";
 import { VehicleList } from "../fleet/VehicleList";
 import { Banners } from "../guidance/Banners";
@@ -9,21 +9,23 @@ import { listenForKeys } from "../keyboard/shortcuts";
 import { ModeTabs } from "../modes/ModeTabs";
 import { PlotsDrawer } from "../plots/PlotsDrawer";
 import { SceneView } from "../scene/SceneView";
-import { viewShortcuts } from "../scene/viewShortcuts";
 import { LinkShaper } from "../simulator/LinkShaper";
 import { Scenarios } from "../simulator/Scenarios";
 import { StatusStrip } from "../status/StatusStrip";
+import { CameraControls, FrozenBanner } from "../video/CameraControls";
 import type { Desk } from "./desk";
 import { activeShortcuts, deskShortcuts } from "./deskShortcuts";
+import { fitOut } from "./fittings";
 import "./app.css";
 
 export function App({ desk }: { desk: Desk }) {
   const { station } = desk;
+  const [{ feed, link }] = useState(() => fitOut(desk));
   const open = desk.open.value;
   useEffect(
     () =>
       listenForKeys(
-        () => [...activeShortcuts(desk), ...viewShortcuts(desk.scene)],
+        () => activeShortcuts(desk),
         () => station.emergencyStop(),
       ),
     [desk],
@@ -59,19 +61,18 @@ export function App({ desk }: { desk: Desk }) {
           stale={station.stale.value}
           legendOpen={open.legend}
           onToggleLegend={() => desk.toggle("legend")}
-        />
+          frozen={feed.frozenS.value > 0}
+        >
+          <CameraControls feed={feed} scene={desk.scene} />
+        </SceneView>
         <div class="stage-top">
           <Banners desk={desk} />
+          {!station.stale.value && <FrozenBanner feed={feed} />}
         </div>
         <div class="stage-bottom">{desk.mode.value?.toolbar()}</div>
-        {open.help && (
-          <Help
-            groups={{ ...deskShortcuts(desk), "Map and cameras": viewShortcuts(desk.scene) }}
-            onClose={() => desk.toggle("help")}
-          />
-        )}
+        {open.help && <Help groups={deskShortcuts(desk)} onClose={() => desk.toggle("help")} />}
       </main>
-      {open.plots && <PlotsDrawer station={station} />}
+      {open.plots && <PlotsDrawer station={station} link={link} />}
       <StatusStrip station={station} speedLimit={desk.speedLimit} />
     </div>
   );

@@ -1,4 +1,5 @@
 import { Layers, LocateFixed, Minus, Plus, Rotate3d } from "lucide-preact";
+import type { ComponentChildren } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { Button } from "../controls/Button";
 import { Legend } from "./Legend";
@@ -12,6 +13,10 @@ const MAX_SCALE_BAR_PX = 120;
 interface Props {
   scene: Scene;
   stale: boolean;
+  /** The camera's picture is not live. */
+  frozen: boolean;
+  /** What goes under the inset. */
+  children: ComponentChildren;
   legendOpen: boolean;
   onToggleLegend(): void;
 }
@@ -29,12 +34,14 @@ function ScaleBar({ scene }: { scene: Scene }) {
   );
 }
 
-export function SceneView({ scene, stale, legendOpen, onToggleLegend }: Props) {
+export function SceneView({ scene, stale, frozen, children, legendOpen, onToggleLegend }: Props) {
   const canvas = useRef<HTMLCanvasElement>(null);
+  const inset = useRef<HTMLCanvasElement>(null);
   const { view } = scene;
+  const showsCamera = scene.showsCamera.value;
   useEffect(() => {
-    if (!canvas.current) return;
-    const stops = [scene.run(canvas.current), attachPointer(canvas.current, scene)];
+    if (!canvas.current || !inset.current) return;
+    const stops = [scene.run(canvas.current, inset.current), attachPointer(canvas.current, scene)];
     return () => {
       for (const stop of stops) stop();
     };
@@ -44,9 +51,19 @@ export function SceneView({ scene, stale, legendOpen, onToggleLegend }: Props) {
       <canvas
         ref={canvas}
         class="scene"
-        data-stale={stale}
-        aria-label="Map around the vehicle. The arrow keys aim a pose, and Enter sends it."
+        data-stale={stale || (showsCamera && frozen)}
+        aria-label={`${showsCamera ? "Camera picture" : "Map around the vehicle"}. The arrow keys aim a pose, and Enter sends it.`}
       />
+      <div class="inset floating">
+        <canvas
+          ref={inset}
+          hidden={!scene.hasCamera.value}
+          data-stale={stale || (!showsCamera && frozen)}
+          aria-label={showsCamera ? "Small map" : "Small camera picture"}
+          onClick={() => scene.swap()}
+        />
+        {children}
+      </div>
       <ScaleBar scene={scene} />
       <div class="view-buttons floating">
         <Button icon={Plus} label="Zoom in" shortcut="+" onPress={() => view.zoom(ZOOM_STEP)} />

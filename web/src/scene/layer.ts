@@ -12,7 +12,7 @@ export interface Frame {
   /** The vehicle's pose, smoothed between states. */
   pose: Pose;
   nowS: number;
-  /** Since the last frame. */
+  /** Since the last frame. A frame is drawn once for each pane, and later ones get 0. */
   stepS: number;
 }
 
@@ -25,6 +25,8 @@ export interface LegendEntry {
 export interface Layer {
   /** A layer with a legend can be switched off. */
   legend?: { title: string; entries: LegendEntry[] };
+  /** Left off a camera's picture, which shows the real thing. */
+  mapOnly?: boolean;
   draw(frame: Frame): void;
 }
 

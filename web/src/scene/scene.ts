@@ -1,16 +1,25 @@
-import { signal } from "@preact/signals";
+import { computed, signal } from "@preact/signals";
 import type { Point } from "../geometry/plane";
 import type { Pose } from "../protocol";
 import { nowS, type Picture } from "../station/picture";
+import { type CameraSource, throughCamera } from "./cameraView";
 import { glide } from "./glide";
-import type { Layer, Tool } from "./layer";
-import { palette } from "./palette";
+import type { Frame, Layer, Tool } from "./layer";
+import { Pane } from "./pane";
 import { Pen } from "./pen";
-import { TopDown } from "./projection";
+import { type Projection, TopDown } from "./projection";
 import { View } from "./view";
 
 /** The longest step that easing takes, so that a tab that was hidden does not lurch. */
 const MAX_STEP_S = 0.25;
+
+type Moment = Omit<Frame, "pen">;
+
+/** A projection, and the camera's picture that it matches if there is one. */
+interface Sight {
+  projection: Projection;
+  backdrop?: (context: CanvasRenderingContext2D) => void;
+}
 
 /** What is drawn and from where. It runs at the display's rate, outside Preact. */
 export class Scene {
@@ -20,6 +29,11 @@ export class Scene {
   readonly hidden = signal<string[]>([]);
   /** Two significant digits, so that the scale bar is seldom rendered. */
   readonly pixelsPerMetre = signal(0);
+  readonly video = signal<CameraSource | null>(null);
+  /** The operator wants the camera in the main pane, and the map in the inset. */
+  readonly cameraFirst = signal(false);
+  readonly hasCamera = computed(() => Boolean(this.video.value?.camera.value));
+  readonly showsCamera = computed(() => this.cameraFirst.value && this.hasCamera.value);
   tool: Tool | null = null;
   /** Where the pointer is over the canvas. */
   pointer: { screen: Point; shift: boolean } | null = null;
@@ -33,87 +47,108 @@ export class Scene {
    */
   chase(target: () => Pose | null): () => void {
     const before = this.view.chasing.peek();
+    const cameraFirst = this.cameraFirst.peek();
     this.#target = target;
+    this.cameraFirst.value = false;
     this.view.setChasing(true);
     return () => {
       if (this.#target !== target) return;
       this.#target = null;
       this.view.setChasing(before);
+      if (cameraFirst) this.cameraFirst.value = true;
     };
   }
 
-  /** Draws on the canvas until the returned function is called. */
-  run(canvas: HTMLCanvasElement): () => void {
-    const context = canvas.getContext("2d", { alpha: false }) as CanvasRenderingContext2D;
-    let size = { width: canvas.clientWidth, height: canvas.clientHeight };
-    const observer = new ResizeObserver(() => {
-      size = { width: canvas.clientWidth, height: canvas.clientHeight };
-    });
-    observer.observe(canvas);
+  swap(): void {
+    this.cameraFirst.value = !this.cameraFirst.value;
+  }
+
+  /** Draws on the canvases until the returned function is called. */
+  run(mainCanvas: HTMLCanvasElement, insetCanvas: HTMLCanvasElement): () => void {
+    const [main, inset] = [new Pane(mainCanvas), new Pane(insetCanvas)];
     let drawnAtS = nowS();
     const onFrame = () => {
       request = requestAnimationFrame(onFrame);
       const stepS = Math.min(nowS() - drawnAtS, MAX_STEP_S);
       drawnAtS = nowS();
-      if (size.width === 0 || size.height === 0) return;
-      clear(context, size.width, size.height);
-      this.#draw(context, size, stepS);
+      if (main.visible) this.#drawPanes(main, inset, stepS);
     };
     let request = requestAnimationFrame(onFrame);
     return () => {
       cancelAnimationFrame(request);
-      observer.disconnect();
+      main.release();
+      inset.release();
     };
   }
 
-  #draw(
-    context: CanvasRenderingContext2D,
-    { width, height }: { width: number; height: number },
-    stepS: number,
-  ): void {
-    const { canvas } = context;
+  #drawPanes(main: Pane, inset: Pane, stepS: number): void {
+    const { canvas } = main;
     const picture = this.currentPicture();
     const state = picture?.state.peek();
     if (!picture || !state) {
+      main.clear();
+      inset.clear();
       delete canvas.dataset.view;
       return;
     }
-    const { profile, freshness } = picture;
     const now = nowS();
-    const overdueS = freshness.overdueS(now);
-    const pose = glide(picture.shown?.pose, state, overdueS, stepS, profile.wheelbase_m);
-    const followed = this.#target?.() ?? pose;
-    const viewStepS = this.tool?.busy ? 0 : stepS;
-    const projection = this.view.advance(width, height, followed, profile, viewStepS);
+    const overdueS = picture.freshness.overdueS(now);
+    const pose = glide(picture.shown?.pose, state, overdueS, stepS, picture.profile.wheelbase_m);
+    const moment = { picture, state, pose, nowS: now, stepS };
+    const cameraFirst = this.showsCamera.peek();
+
+    const sight = (cameraFirst && this.#camera(main, moment)) || this.#map(main, moment);
+    const { projection } = sight;
     this.view.projection = projection;
     this.tool?.point(this.pointer && { ...this.pointer, projection });
-
-    const frame = { pen: new Pen(context, projection), picture, state, pose, nowS: now, stepS };
-    for (const layer of this.layers.peek()) {
-      if (!layer.legend || !this.hidden.peek().includes(layer.legend.title)) layer.draw(frame);
+    this.#draw(main, sight, moment).finish();
+    if (inset.visible) {
+      const other = cameraFirst ? this.#map(inset, moment) : this.#camera(inset, moment);
+      // Its tags are left unfinished: they would cover most of so small a pane.
+      if (other) this.#draw(inset, other, { ...moment, stepS: 0 });
     }
-    frame.pen.finish();
     picture.shown = { stamp: state.stamp, pose };
 
     const { origin = null, pixelsPerMetre = 0 } = projection instanceof TopDown ? projection : {};
     this.pixelsPerMetre.value = Number(pixelsPerMetre.toPrecision(2));
     canvas.style.cursor = this.tool?.cursor ?? "default";
     // A canvas has no elements to find, so automation aims by these.
-    canvas.dataset.view = JSON.stringify({ origin, pixelsPerMetre, pose });
+    const videoStamp = this.video.peek()?.drawnStamp;
+    canvas.dataset.view = JSON.stringify({ origin, pixelsPerMetre, pose, videoStamp });
   }
-}
 
-function clear(context: CanvasRenderingContext2D, width: number, height: number): void {
-  const { canvas } = context;
-  const [across, down] = [
-    Math.round(width * devicePixelRatio),
-    Math.round(height * devicePixelRatio),
-  ];
-  if (canvas.width !== across || canvas.height !== down) {
-    canvas.width = across;
-    canvas.height = down;
+  #map({ width, height }: Pane, { picture, pose, stepS }: Moment): Sight {
+    const followed = this.#target?.() ?? pose;
+    const viewStepS = this.tool?.busy ? 0 : stepS;
+    return { projection: this.view.advance(width, height, followed, picture.profile, viewStepS) };
   }
-  context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-  context.fillStyle = palette.unknown;
-  context.fillRect(0, 0, width, height);
+
+  #camera({ width, height }: Pane, { pose }: Moment): Sight | null {
+    const video = this.video.peek();
+    const camera = video?.camera.peek();
+    if (!video || !camera) return null;
+    const { picture } = video;
+    // Until a picture comes, the map is drawn from the camera's place, which it can be only level.
+    if (!picture) return throughCamera(width, height, { ...camera, roll: 0 }, pose);
+    const { projection, box } = throughCamera(width, height, camera, picture.pose);
+    return {
+      projection,
+      backdrop(context) {
+        context.imageSmoothingEnabled = true;
+        context.drawImage(picture.image, ...box);
+        video.drawnStamp = picture.stamp;
+      },
+    };
+  }
+
+  #draw(pane: Pane, { projection, backdrop }: Sight, moment: Moment): Pen {
+    pane.clear();
+    backdrop?.(pane.context);
+    const frame = { ...moment, pen: new Pen(pane.context, projection) };
+    for (const layer of this.layers.peek()) {
+      const hidden = layer.legend && this.hidden.peek().includes(layer.legend.title);
+      if (!hidden && !(backdrop && layer.mapOnly)) layer.draw(frame);
+    }
+    return frame.pen;
+  }
 }

@@ -47,6 +47,7 @@ function repaint(tile: Tile, { tiles, lanes }: Picture, atS: number): void {
 }
 
 export const gridLayer: Layer = {
+  mapOnly: true,
   legend: {
     title: "Sensed space",
     entries: [

@@ -18,6 +18,7 @@ export function laneShapes(lanes: Lanes): Point[][] {
 
 /** Under the grid, so that it shows where the map has road that the sensors have not seen. */
 export const roadSurfaceLayer: Layer = {
+  mapOnly: true,
   draw({ pen, picture: { lanes } }) {
     for (const shape of lanes ? laneShapes(lanes) : []) {
       pen.shape(shape, { fill: palette.unseenRoad });
@@ -26,6 +27,7 @@ export const roadSurfaceLayer: Layer = {
 };
 
 export const lanesLayer: Layer = {
+  mapOnly: true,
   legend: { title: "Lanes", entries: [{ label: "From the map", colour: "#66737f", mark: "line" }] },
   draw({ pen, picture }) {
     for (const { left, right } of picture.lanes?.lanes ?? []) {

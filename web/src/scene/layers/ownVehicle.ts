@@ -6,6 +6,7 @@ import { faded, palette } from "../palette";
 const BLINK_PERIOD_S = 0.8;
 
 export const ownVehicleLayer: Layer = {
+  mapOnly: true,
   draw({ pen, picture: { profile }, state, pose, nowS }) {
     const { wheelbase_m: wheelbase, width_m: width } = profile;
     const ends = [-profile.rear_overhang_m, frontOf(profile)];

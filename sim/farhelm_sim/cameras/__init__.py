@@ -1,0 +1,1 @@
+"""The simulated vehicle's cameras, which show the true world in flat colours."""

@@ -1,0 +1,1 @@
+"""From a vehicle's cameras to its video socket."""

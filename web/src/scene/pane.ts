@@ -1,0 +1,41 @@
+import { palette } from "./palette";
+
+/** A canvas that the scene draws on, measured in CSS pixels. */
+export class Pane {
+  readonly context: CanvasRenderingContext2D;
+  width = 0;
+  height = 0;
+  readonly #observer = new ResizeObserver(() => this.#measure());
+
+  constructor(readonly canvas: HTMLCanvasElement) {
+    this.context = canvas.getContext("2d", { alpha: false }) as CanvasRenderingContext2D;
+    this.#measure();
+    this.#observer.observe(canvas);
+  }
+
+  get visible(): boolean {
+    return this.width > 0 && this.height > 0;
+  }
+
+  clear(): void {
+    const { canvas, context, width, height } = this;
+    const across = Math.round(width * devicePixelRatio);
+    const down = Math.round(height * devicePixelRatio);
+    if (canvas.width !== across || canvas.height !== down) {
+      canvas.width = across;
+      canvas.height = down;
+    }
+    context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    context.fillStyle = palette.unknown;
+    context.fillRect(0, 0, width, height);
+  }
+
+  release(): void {
+    this.#observer.disconnect();
+  }
+
+  #measure(): void {
+    this.width = this.canvas.clientWidth;
+    this.height = this.canvas.clientHeight;
+  }
+}
