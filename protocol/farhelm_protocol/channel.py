@@ -12,6 +12,10 @@ from farhelm_protocol.window import SendWindow
 
 ACK_INTERVAL_S = 0.04
 HEARTBEAT_S = 0.5
+SLOWEST_HEARTBEAT_S = 5.0
+STALL_S = 0.9
+"""A link that delivers nothing for this long has stalled, rather than being too thin."""
+MAX_HELD_BACK_S = 2.0
 MAX_QUEUED_MESSAGES = 256
 MAX_SLOTS = 2048
 BULK_URGENCY = 2
@@ -27,8 +31,8 @@ class Channel:
     ) -> None:
         self.window = window or SendWindow()
         self._ack_interval_s = ack_interval_s
-        self._held_back_since: float | None = None
-        self.last_heard = now
+        self._held_back_s, self._polled_at = 0.0, now
+        self.last_heard = self._progress_at = now
         self._stops: deque[bytes] = deque(maxlen=MAX_QUEUED_MESSAGES)
         self._ordered: deque[bytes] = deque()
         self._slots: dict[Hashable, tuple[int, bytes]] = {}
@@ -58,8 +62,8 @@ class Channel:
         self._slots.clear()
 
     def held_back_s(self, now: float) -> float:
-        """How long streams have been waiting for room on the link."""
-        return 0.0 if self._held_back_since is None else now - self._held_back_since
+        """How long streams have lately waited for room. Free flow wears it off; so does a stall."""
+        return self._held_back_s + (now - self._polled_at if self._slots else 0.0)
 
     def receive(self, frame: bytes, now: float) -> Message | None:
         """The frame's message, or None for an ack. Raises ProtocolError; the channel lives on."""
@@ -70,10 +74,18 @@ class Channel:
             self._received += 1
             raise
         if isinstance(message, Ack):
-            self.window.acknowledge(message.received, now)
+            self._take_ack(message, now)
             return None
         self._received += 1
         return message
+
+    def _take_ack(self, ack: Ack, now: float) -> None:
+        before = self.window.bytes_under_way
+        self.window.acknowledge(ack.received, now)
+        if self.window.bytes_under_way < before:
+            if now - self._progress_at > STALL_S:
+                self._held_back_s = 0.0
+            self._progress_at = now
 
     def poll(self, now: float) -> list[bytes]:
         """The frames to write now."""
@@ -94,11 +106,12 @@ class Channel:
                 write(self._slots.pop(slot)[1])
                 if not self.window.is_open(now):
                     break
-        if not self._slots:
-            self._held_back_since = None
-        elif self._held_back_since is None:
-            self._held_back_since = now
-        interval = self._ack_interval_s if self._received > self._reported else HEARTBEAT_S
+        step_s, self._polled_at = now - self._polled_at, now
+        held_s = self._held_back_s + (step_s if self._slots else -step_s / 2)
+        self._held_back_s = min(max(held_s, 0.0), MAX_HELD_BACK_S)
+        # Heartbeats sent into a long stall would only queue ahead of the first fresh view.
+        heartbeat_s = min(max(HEARTBEAT_S, self.window.queueing_s(now) / 4), SLOWEST_HEARTBEAT_S)
+        interval = self._ack_interval_s if self._received > self._reported else heartbeat_s
         if now - self._reported_at >= interval:
             self._reported, self._reported_at = self._received, now
             frames.append(encode(Ack(received=self._received)))

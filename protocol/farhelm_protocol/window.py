@@ -3,8 +3,10 @@
 from collections import deque
 from typing import NamedTuple
 
-FLOOR_BYTES = 8 * 1024
-"""This much may always be under way."""
+FLOOR_BYTES = 3 * 1024
+"""This much may always be under way. After a stall, it is what a fresh view has to wait behind."""
+BURST_BYTES = 8 * 1024
+"""How far data may exceed what the link has shown that it can carry."""
 CEILING_BYTES = 1024 * 1024
 MAX_QUEUEING_S = 0.2
 MAX_PATH_RTT_S = 3.0
@@ -24,8 +26,8 @@ class SendWindow:
     cause ourselves is never mistaken for distance.
     """
 
-    def __init__(self, floor_bytes: int = FLOOR_BYTES) -> None:
-        self._floor_bytes = floor_bytes
+    def __init__(self, short_queue_bytes: int = BURST_BYTES) -> None:
+        self._short_queue_bytes = short_queue_bytes
         self._under_way: deque[_Sent] = deque()
         self.bytes_under_way = 0
         self._acknowledged = 0
@@ -40,7 +42,7 @@ class SendWindow:
         return self.bytes_under_way >= CEILING_BYTES
 
     def is_open(self, now: float) -> bool:
-        if self.bytes_under_way < self._floor_bytes:
+        if self.bytes_under_way < (BURST_BYTES if self.rtt_s is None else FLOOR_BYTES):
             return True
         return not self.full and self.queueing_s(now) < MAX_QUEUEING_S
 
@@ -50,7 +52,7 @@ class SendWindow:
         Lateness shows only after a round trip, by when a burst could have filled a slow link for
         many seconds.
         """
-        return self.bytes_under_way < self._floor_bytes + self.delivered_bytes(now)
+        return self.bytes_under_way < BURST_BYTES + self.delivered_bytes(now)
 
     def delivered_bytes(self, now: float) -> int:
         """What was acknowledged in the last round trip, and a little more."""
@@ -64,7 +66,7 @@ class SendWindow:
         return max(0.0, now - self._under_way[0].time - self.path_rtt_s)
 
     def sent(self, size: int, now: float) -> None:
-        self._under_way.append(_Sent(now, size, self.bytes_under_way < self._floor_bytes))
+        self._under_way.append(_Sent(now, size, self.bytes_under_way < self._short_queue_bytes))
         self.bytes_under_way += size
 
     def acknowledge(self, received: int, now: float) -> None:

@@ -9,6 +9,8 @@ from farhelm_server.settings import TowerSettings
 
 ABSENT_AFTER_S = 3.0
 """Nothing is encoded for a viewer that has been silent for this long."""
+MAX_QUEUEING_S = 0.5
+"""Longer than a page's hiccup, as after a drop the picture stands for a whole round trip."""
 KEY_PAUSES_S = (0.25, 8.0)
 """Everyone pays for a key frame, so a viewer waits longer for each one in a row that it needs."""
 CALM_S = 8.0
@@ -50,7 +52,8 @@ class VideoViewer(Connection):
         camera = picture.camera
         if picture.codec != self.wish.codec or camera not in self.wish.cameras:
             return
-        if not self.channel.window.is_open(now):
+        window = self.channel.window
+        if window.full or window.queueing_s(now) > MAX_QUEUEING_S:
             self._drop(camera, now)
         elif picture.key or camera not in self._lacks_key:
             self._lacks_key.discard(camera)
@@ -67,7 +70,7 @@ class VideoViewer(Connection):
         waited_s = now - self._key_asked_at
         if not self._key_due or waited_s < self._key_pause_s or self.channel.window.queueing_s(now):
             return set()
-        in_a_row = self._dropped_at > self._key_asked_at and waited_s < self._key_pause_s + CALM_S
+        in_a_row = waited_s < self._key_pause_s + CALM_S / 2
         least, most = KEY_PAUSES_S
         self._key_pause_s = min(2 * self._key_pause_s, most) if in_a_row else least
         due, self._key_due, self._key_asked_at = self._key_due, set(), now

@@ -53,3 +53,22 @@ def test_a_link_holds_only_so_much():
     shaper.pull(0.0)
     shaper.push(b"x", 0.0)
     assert shaper.pull(0.0) == [b"x"]
+
+
+def test_a_limit_spaces_the_frames_of_all_sockets_and_only_in_its_direction():
+    shape = LinkShape(uplink_kbit_s=80)
+    up, down = LinkShaper(shape), LinkShaper(shape, uplink=False)
+    for shaper in (up, down):
+        shaper.push(bytes(1000), 0.0, socket=1)
+        shaper.push(bytes(2000), 0.0, socket=2)
+    assert len(down.pull(0.0, 2)) == 1
+    pulls = [(0.09, 1), (0.11, 1), (0.29, 2), (0.31, 2)]
+    assert [len(up.pull(*pull)) for pull in pulls] == [0, 1, 0, 1]
+
+
+def test_after_a_cut_the_backlog_drains_at_the_limit():
+    shaper = LinkShaper(LinkShape(uplink_kbit_s=80, cut=True))
+    for _ in range(10):
+        shaper.push(bytes(1000), 0.0)
+    shaper.shape = LinkShape(uplink_kbit_s=80)
+    assert [len(shaper.pull(now)) for now in (50.0, 50.35, 51.05)] == [0, 3, 7]

@@ -148,7 +148,7 @@ HEADERS = [
 def test_foreign_hosts_and_origins_are_refused(server, host, origin, allowed):
     headers = {"Host": host} | ({"Origin": origin} if origin else {})
     assert get(server, "/api/v1/vehicles", **headers).status_code == (200 if allowed else 403)
-    for role in ("vehicle", "operator"):
+    for role in ("vehicle", "operator", "vehicle/video", "operator/video"):
         try:
             with dial(server, role, host, origin=origin) as peer:
                 status = peer.response.status_code

@@ -26,7 +26,7 @@ MAX_JITTER_MS = 5_000
 
 
 class Ack(Message):
-    """Opens the sender's window, and is the heartbeat: at least two a second."""
+    """Opens the sender's window, and is the heartbeat: two a second, fewer in a long stall."""
 
     type: Literal["ack"] = "ack"
     received: Count

@@ -35,9 +35,11 @@ class VideoSettings:
     key_frame_s: float = 0.2
     """No frame is larger than what its feed may send in this time, as control data waits for it."""
 
-    max_queueing_s: float = 0.08
-    """Video pauses and steps down at this much queueing: well before telemetry is held back."""
-    max_held_back_s: float = 0.1
-    """It does the same once telemetry has waited for room for this long."""
-    climb_after_s: tuple[float, float] = (1.0, 16.0)
+    max_queueing_s: float = 0.06
+    """Video steps down when this much queueing lasts: well before telemetry is held back."""
+    pause_after_s: float = 0.12
+    """It pauses when a frame is later still by this much."""
+    held_back_s: tuple[float, float] = (0.2, 1.5)
+    """How long telemetry may wait for room until video steps down, and until it pauses."""
+    climb_after_s: tuple[float, float] = (0.7, 8.0)
     """Calm time before a step up. It grows from the first to the second with each failure."""

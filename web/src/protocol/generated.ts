@@ -49,7 +49,7 @@ export interface OperatorFrames {
   video_received: Ack | Refusal | Welcome | VideoFrame;
 }
 /**
- * Opens the sender's window, and is the heartbeat: at least two a second.
+ * Opens the sender's window, and is the heartbeat: two a second, fewer in a long stall.
  */
 export interface Ack {
   type: "ack";

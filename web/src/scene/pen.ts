@@ -26,6 +26,8 @@ export class Pen {
   constructor(
     private readonly context: CanvasRenderingContext2D,
     private readonly projection: Projection,
+    /** Factors on dots and on lines: less in a small pane, and more over a busy picture. */
+    private readonly weights = { dot: 1, line: 1 },
   ) {}
 
   line(points: readonly Point[], style: Style): void {
@@ -44,7 +46,7 @@ export class Pen {
     const at = this.projection.toScreen(point);
     if (!at || !this.#touchesScreen([at])) return;
     this.context.beginPath();
-    this.context.arc(at.x, at.y, radiusPx, 0, 2 * Math.PI);
+    this.context.arc(at.x, at.y, radiusPx * this.weights.dot, 0, 2 * Math.PI);
     this.#paint(style);
   }
 
@@ -151,7 +153,7 @@ export class Pen {
     }
     if (stroke) {
       context.strokeStyle = stroke;
-      context.lineWidth = width;
+      context.lineWidth = width * this.weights.line;
       context.lineJoin = "bevel";
       context.setLineDash(dash);
       context.stroke();

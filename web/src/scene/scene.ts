@@ -12,6 +12,7 @@ import { View } from "./view";
 
 /** The longest step that easing takes, so that a tab that was hidden does not lurch. */
 const MAX_STEP_S = 0.25;
+const SMALL_PANE_PX = 500;
 
 type Moment = Omit<Frame, "pen">;
 
@@ -37,6 +38,7 @@ export class Scene {
   tool: Tool | null = null;
   /** Where the pointer is over the canvas. */
   pointer: { screen: Point; shift: boolean } | null = null;
+  #mapPane: Pane | null = null;
   #target: (() => Pose | null) | null = null;
 
   constructor(private readonly currentPicture: () => Picture | null) {}
@@ -117,7 +119,10 @@ export class Scene {
     canvas.dataset.view = JSON.stringify({ origin, pixelsPerMetre, pose, videoStamp });
   }
 
-  #map({ width, height }: Pane, { picture, pose, stepS }: Moment): Sight {
+  #map(pane: Pane, { picture, pose, stepS }: Moment): Sight {
+    const { width, height } = pane;
+    if (pane !== this.#mapPane) this.view.recentre();
+    this.#mapPane = pane;
     const followed = this.#target?.() ?? pose;
     const viewStepS = this.tool?.busy ? 0 : stepS;
     return { projection: this.view.advance(width, height, followed, picture.profile, viewStepS) };
@@ -144,7 +149,9 @@ export class Scene {
   #draw(pane: Pane, { projection, backdrop }: Sight, moment: Moment): Pen {
     pane.clear();
     backdrop?.(pane.context);
-    const frame = { ...moment, pen: new Pen(pane.context, projection) };
+    const dot = pane.width < SMALL_PANE_PX ? 0.5 : 1;
+    const weights = { dot, line: Math.sqrt(dot) * (backdrop ? 1.5 : 1) };
+    const frame = { ...moment, pen: new Pen(pane.context, projection, weights) };
     for (const layer of this.layers.peek()) {
       const hidden = layer.legend && this.hidden.peek().includes(layer.legend.title);
       if (!hidden && !(backdrop && layer.mapOnly)) layer.draw(frame);

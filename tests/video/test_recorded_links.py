@@ -1,0 +1,47 @@
+"""The stalls of two public recordings. benchmarks/link_traces.py plays them whole."""
+
+import numpy as np
+import pytest
+from tests.video import stalls
+
+from farhelm_protocol.trace_files import read_trace
+
+MODES = pytest.mark.parametrize("mode", ["corridor", "direct"])
+
+
+def check(found, returns, at_least_m, stalled_s):
+    assert found.stale_commands > 0, "the stalls should have delivered some"
+    assert (found.stale_acts, found.contacts) == ([], 0)
+    assert found.distance_m > at_least_m
+    for ages in (found.state_ages, found.video_ages):
+        assert 0 < max(stalls.recoveries_s(found.times, ages, returns)) <= 0.5
+    # Telemetry alone would pile up 25 kB a second.
+    held = found.held_bytes[slice(*stalled_s)]
+    assert np.ptp(held) / len(held) < 5000
+
+
+@MODES
+def test_the_stalls_of_a_5g_drive(shared, mode):
+    path = shared / "data/traces/cicv5g/south_n8_v10_04.txt"
+    found = stalls.drive_through(read_trace(path), mode, 46)
+    assert found.state_ages.max() > 6
+    check(
+        found, stalls.returns_of_probes(*stalls.probes_of(path)), at_least_m=60, stalled_s=(21, 27)
+    )
+
+
+@MODES
+def test_the_78_second_outage_of_an_lte_drive(shared, tmp_path, mode):
+    begin_ms, seconds = 781_000, 90
+    cuts = []
+    for end, times in zip(
+        ("up", "down"),
+        stalls.capacity_of(shared / "data/traces/mahimahi", "ATT-LTE-driving"),
+        strict=True,
+    ):
+        times = stalls.looped_twice(times) - begin_ms
+        cuts.append(times[(times >= 0) & (times < 1000 * seconds + 1000)])
+        np.savetxt(tmp_path / f"outage.{end}", cuts[-1], fmt="%d")
+    found = stalls.drive_through(read_trace(tmp_path / "outage"), mode, seconds)
+    assert found.state_ages.max() > 78
+    check(found, stalls.returns_of_capacity(*cuts, seconds), at_least_m=2, stalled_s=(12, 84))
