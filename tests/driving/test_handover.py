@@ -4,7 +4,7 @@ from typing import get_args
 import numpy as np
 import pytest
 
-from farhelm_protocol import LinkShape
+from farhelm_protocol import Engage, LinkShape
 from farhelm_protocol.messages.base import Mode
 from farhelm_sim.drive import scripted_operator
 from farhelm_sim.lockstep import Lockstep
@@ -24,6 +24,7 @@ def test_a_mode_takes_over_in_a_bend_without_a_stop_or_a_jump(first, second):
     run = Lockstep(Simulation(BEND), scripted_operator(first, BEND, 0), LinkShape(rtt_ms=200))
     assert run.run(20, lambda: run.world.state.x > 10 and run.world.state.speed > 2.5)
     since = len(run.log.states)
+    run.console.intend(Engage, mode=second)
     run.operator = scripted_operator(second, BEND, 0)
     assert run.run(8, lambda: run.console.state.driving_mode == second)
     run.run(2)

@@ -50,8 +50,6 @@ class CorridorOperator:
             return
         if self._ready_at is None:
             self._ready_at = now + REACTION_S
-            if state.phase == "engaged":
-                self._awaited = console.intend(Engage, mode="corridor")
         stuck = state.reason is not None and state.reason.code == "no_way_through"
         self._stuck_since = (
             min(self._stuck_since, now) if stuck and not state.speed_mps else math.inf
