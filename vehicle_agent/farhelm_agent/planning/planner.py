@@ -6,6 +6,7 @@ from typing import Protocol
 from farhelm_agent import reasons
 from farhelm_agent.geometry.body import scale_of
 from farhelm_agent.geometry.path import Path, points_of, stretch, through
+from farhelm_agent.planning.bertha.planner import Bertha
 from farhelm_agent.planning.cycle import Guidance, PlannedMotion, PlanRequest, PlanResult
 from farhelm_agent.planning.free_space import FreeSpace
 from farhelm_agent.planning.mpc.solvers import UnsolvedError
@@ -51,6 +52,7 @@ class PathThenTrajectory:
 
 PLANNERS: dict[str, Callable[[VehicleProfile, AgentSettings], MotionPlanner]] = {
     "chomp": PathThenTrajectory,
+    "bertha": Bertha,
 }
 
 

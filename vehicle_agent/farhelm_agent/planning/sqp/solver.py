@@ -25,6 +25,8 @@ class SqpSettings:
     """The most by which a solution may break any constraint."""
     optimality: float = 1e-5
     """Converged when a step would change the cost by less than this share of 1 + |cost|."""
+    takes_last_step: bool = False
+    """Converge after that small step and not before it. It saves a warm start an iteration."""
     qp_solver: SolverName = "osqp"
     qp_iterations: int = 4000
     qp_tolerance: float = 1e-5
@@ -122,7 +124,7 @@ class Sqp:
             repaired = here.excess - float(np.linalg.norm(left))
             feasible = self._violation(here, bounds) <= settings.feasibility
             settled = max(abs(slope), bend) <= settings.optimality * (1 + abs(here.cost))
-            if feasible and settled and step.exact:
+            if feasible and settled and step.exact and not settings.takes_last_step:
                 status, duals = Status.CONVERGED, step.multipliers
                 break
             if elastic and not feasible and repaired <= 1e-3 * here.excess:
@@ -140,10 +142,15 @@ class Sqp:
                 if trial.merit(penalty) <= worst + _SUFFICIENT_DECREASE * share * fall:
                     break
             else:
-                status = Status.STALLED
+                done = settled and feasible and step.exact
+                status = Status.CONVERGED if done else Status.STALLED
                 break
             here, duals = trial, duals + share * (step.multipliers - duals)
             visited.append(here)
+            done = settings.takes_last_step and settled and step.exact
+            if done and self._violation(here, bounds) <= settings.feasibility:
+                status = Status.CONVERGED
+                break
             if share == 1:
                 damping = max(damping / 10, settings.damping)
             elif share < 0.5:

@@ -9,9 +9,10 @@ import osqp
 
 from farhelm_agent.compiled import Array
 from farhelm_agent.planning.sqp.matrices import FixedMatrix
-from farhelm_agent.planning.sqp.program import Bounds
+from farhelm_agent.planning.sqp.program import Bounds, Indices
 
 _UNBOUNDED = 1e30
+_NEAR = 0.3
 
 
 @dataclass(frozen=True)
@@ -64,8 +65,10 @@ class OsqpSteps:
         low = np.append(qp.bounds.floor, qp.bounds.lower)
         high = np.append(qp.bounds.ceiling, qp.bounds.upper)
         if first:
+            # With no active row to polish on, OSQP says so on standard output, even when quiet.
+            settings = self._settings() | {"polishing": bool((low == high).any())}
             try:
-                solver.setup(cost.matrix, linear, rows.matrix, low, high, **self._settings())
+                solver.setup(cost.matrix, linear, rows.matrix, low, high, **settings)
             except osqp.OSQPException:
                 del self._workspaces[elastic]
                 return None
@@ -85,7 +88,6 @@ class OsqpSteps:
             "max_iter": self._iterations,
             "adaptive_rho_interval": 50,  # by count and not by the clock, so that runs repeat
             "check_dualgap": False,
-            "polishing": True,
             "verbose": False,
         }
 
@@ -116,8 +118,19 @@ class DaqpSteps:
 
     def solve(self, qp: Subproblem, multipliers: Array, stiffness: float | None) -> Step | None:
         """Elastic if `stiffness` is given. None if there is no solution."""
+        # Most rows are far from binding and would only slow the factorisation. Each is left out
+        # until a step breaks it.
+        used = (np.maximum(qp.bounds.floor, -qp.bounds.ceiling) > -_NEAR) | (multipliers != 0)
+        used &= np.isfinite(qp.bounds.floor) | np.isfinite(qp.bounds.ceiling)
+        while step := self._solve_on(np.flatnonzero(used), qp, stiffness):
+            broken = qp.bounds.excess(qp.jacobian.times(step.direction)) > self._tolerance
+            if not (broken & ~used).any():
+                break
+            used |= qp.bounds.excess(2 * qp.jacobian.times(step.direction)) > 0
+        return step
+
+    def _solve_on(self, used: Indices, qp: Subproblem, stiffness: float | None) -> Step | None:
         bounds, size = qp.bounds, len(qp.gradient)
-        used = np.flatnonzero(np.isfinite(bounds.floor) | np.isfinite(bounds.ceiling))
         soft = np.flatnonzero(qp.broken[used]) if stiffness else used[:0]
         hessian = np.identity(size + len(soft))
         hessian[:size, :size] = qp.hessian.matrix.toarray()
@@ -140,6 +153,6 @@ class DaqpSteps:
         )
         if status < 1:
             return None
-        found = np.zeros(len(multipliers))
+        found = np.zeros(len(bounds.floor))
         found[used] = info["lam"][size:]
         return Step(np.array(solution[:size]), found, exact=True)

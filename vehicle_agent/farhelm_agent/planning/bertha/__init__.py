@@ -1,0 +1,1 @@
+"""Space and time optimised together, inside a corridor (Ziegler et al.)."""
