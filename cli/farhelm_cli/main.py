@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from farhelm_cli.demo import demo
+from farhelm_cli.map import show_map
 from farhelm_cli.plan import plan
 from farhelm_cli.run import run
 from farhelm_cli.sim import sim
@@ -19,6 +20,7 @@ app = typer.Typer(
 )
 for command in (demo, tower, sim, run, plan):
     app.command()(command)
+app.command("map")(show_map)
 
 
 def _print_version(asked: bool) -> None:
