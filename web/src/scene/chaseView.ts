@@ -6,6 +6,8 @@ const [BEHIND_WHEELBASES, UP_WHEELBASES] = [3.6, 3.2];
 const PITCH = radians(25);
 /** The focal length, as a share of the screen's height. */
 const FOCAL_HEIGHTS = 1;
+/** Where the optical axis lies: above the middle, so that the toolbars do not cover the tail. */
+const AXIS_HEIGHTS = 0.39;
 const [PLACE_LAG_S, YAW_LAG_S] = [0.12, 0.45];
 const [MIN_ZOOM, MAX_ZOOM] = [0.25, 2];
 /** A pose farther from the last one has jumped, and the view jumps with it. */
@@ -39,7 +41,7 @@ export class ChaseView {
     const place = shifted(this.#followed, -BEHIND_WHEELBASES * unitM);
     const eye = { ...place, upM: UP_WHEELBASES * unitM, pitch: PITCH, roll: 0 };
     const focal = FOCAL_HEIGHTS * height;
-    const lens = { fx: focal, fy: focal, cx: width / 2, cy: height / 2 };
+    const lens = { fx: focal, fy: focal, cx: width / 2, cy: AXIS_HEIGHTS * height };
     return new Perspective(width, height, eye, lens);
   }
 }

@@ -1,0 +1,135 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { test as base, expect, type Page } from "@playwright/test";
+import { Operator } from "./operator";
+
+/** Mapped to loopback. A page under this name is insecure, as one at a LAN address is. */
+const LAN_NAME = "tower.test";
+
+const test = base.extend<{ operator: Operator }, { towerUrl: string }>({
+  launchOptions: [
+    ({ launchOptions }, use) =>
+      use({
+        ...launchOptions,
+        args: ["--no-proxy-server", `--host-resolver-rules=MAP ${LAN_NAME} 127.0.0.1`],
+      }),
+    { scope: "worker" },
+  ],
+  towerUrl: [
+    // biome-ignore lint/correctness/noEmptyPattern: Playwright reads the fixtures from this pattern
+    async ({}, use) => {
+      const tower = spawn("farhelm", [
+        "tower",
+        "--port=0",
+        "--shaping",
+        `--allow-host=${LAN_NAME}`,
+      ]);
+      const [greeting] = await once(tower.stdout, "data");
+      const url = `${greeting}`.match(/http:\S+/)?.[0] ?? "";
+      const sim = spawn("farhelm", ["sim", "building-site", "--tower", url], { stdio: "ignore" });
+      const listed = async () => (await (await fetch(`${url}/api/v1/vehicles`)).json()).length;
+      try {
+        await expect.poll(listed, { timeout: 290_000 }).toBe(1);
+        await use(url);
+      } finally {
+        sim.kill();
+        tower.kill();
+      }
+    },
+    // The first start compiles the planners.
+    { scope: "worker", timeout: 300_000 },
+  ],
+  async operator({ page }, use) {
+    const errors: string[] = [];
+    page.on("pageerror", (error) => errors.push(error.message));
+    const operator = new Operator(page);
+    await use(operator);
+    if (await operator.button("Release").isVisible()) await operator.button("Release").click();
+    expect(errors).toEqual([]);
+  },
+});
+
+/** Blue less red near the top of a canvas: large for the simulator's sky, small for the map. */
+const blueness = (page: Page, selector: string) =>
+  page.locator(selector).evaluate((canvas: HTMLCanvasElement) => {
+    const [x, y] = [canvas.width / 2, canvas.height / 12];
+    const [red = 0, , blue = 0] = canvas.getContext("2d")?.getImageData(x, y, 1, 1).data ?? [];
+    return blue - red;
+  });
+
+async function videoStamp({ canvas }: Operator): Promise<number | null> {
+  return JSON.parse((await canvas.getAttribute("data-view")) ?? "{}").videoStamp ?? null;
+}
+
+async function expectLivePicture(operator: Operator, codec: string) {
+  await expect(operator.region("Cameras")).toContainText(codec);
+  await expect.poll(() => blueness(operator.page, ".inset canvas")).toBeGreaterThan(60);
+  const stamp = (await videoStamp(operator)) ?? Number.NaN;
+  await expect.poll(() => videoStamp(operator)).toBeGreaterThan(stamp + 0.5);
+}
+
+test("H.264 is decoded, swaps with the map, and takes a corridor", async ({
+  operator,
+  towerUrl,
+}) => {
+  const { page } = operator;
+  await operator.open(towerUrl);
+  await expectLivePicture(operator, "H.264");
+  await operator.button("Rear").click();
+  await expectLivePicture(operator, "H.264");
+  await page.keyboard.press("j");
+  await page.keyboard.press("v");
+  await expect.poll(() => blueness(page, "canvas.scene")).toBeGreaterThan(60);
+  expect(await blueness(page, ".inset canvas")).toBeLessThan(30);
+
+  // The front camera: 90° wide, 1.65 m up, 9° down and 1.96 m ahead of the rear axle.
+  const box = await operator.canvas.boundingBox();
+  const focal = Math.min(box.width, (box.height * 16) / 9) / 2;
+  const below = Math.tan(Math.atan(1.65 / (12 - 1.96)) - Math.PI / 20);
+  await page.mouse.click(box.x + box.width / 2, box.y + box.height / 2 + focal * below);
+  await expect.poll(() => operator.corridor?.segments.length).toBe(1);
+  const { x, y } = operator.corridor.segments[0].end;
+  expect(Math.hypot(x - 12, y + 1.9)).toBeLessThan(0.4);
+  await operator.untilDriving();
+});
+
+test("a frozen picture is marked, and ages the loop until video is turned off", async ({
+  operator,
+  towerUrl,
+}) => {
+  const { page } = operator;
+  let frozen = false;
+  await page.routeWebSocket(/video$/, (socket) => {
+    socket.connectToServer().onMessage((frame) => frozen || socket.send(frame));
+  });
+  await operator.open(towerUrl);
+  await operator.loadScenario("Building site");
+  await expectLivePicture(operator, "H.264");
+  await operator.placeAt(10);
+  await expect.poll(() => operator.state?.phase).toBe("engaged");
+
+  frozen = true;
+  await expect(operator.region("Cameras")).toContainText("Frozen");
+  await expect(page.locator(".inset canvas")).toHaveAttribute("data-stale", "true");
+  await expect.poll(() => operator.state?.phase).toBe("minimal_risk_stop");
+  expect(operator.state?.loop_age_s).toBeGreaterThan(3);
+
+  await operator.banner("The video is frozen").getByRole("button").click();
+  await expect.poll(() => operator.state?.loop_age_s).toBeLessThan(1);
+  await page.keyboard.press("Enter");
+  await expect.poll(() => operator.state?.phase).toBe("engaged");
+  frozen = false;
+  await page.keyboard.press("o");
+  await expectLivePicture(operator, "H.264");
+});
+
+test("plain HTTP gets JPEG and a hint, on a preset link", async ({ operator, towerUrl }) => {
+  const { page } = operator;
+  await operator.open(towerUrl.replace("127.0.0.1", LAN_NAME));
+  expect(await page.evaluate(() => "VideoDecoder" in window)).toBe(false);
+  await operator.button("LTE").click();
+  const shape = async () => (await (await fetch(`${towerUrl}/api/v1/vehicles`)).json())[0].shape;
+  await expect.poll(shape).toMatchObject({ rtt_ms: 80, uplink_kbit_s: 5000 });
+  await expectLivePicture(operator, "JPEG");
+  await expect(operator.region("Cameras")).toContainText("Open the tower over HTTPS");
+});

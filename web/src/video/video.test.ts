@@ -1,0 +1,39 @@
+import { expect, test } from "vitest";
+import { distance, type Point } from "../geometry/plane";
+import type { Camera } from "../protocol";
+import { throughCamera } from "../scene/cameraView";
+import { pose } from "../testing/samples";
+import { cameraFor } from "./cameraFeed";
+import { codecName } from "./decoders";
+
+const camera = (id: string, yaw: number): Camera => ({
+  ...{ id, label: id, width: 400, height: 200, fx: 200, fy: 200, cx: 200, cy: 100 },
+  ...{ ahead_m: 2, left_m: 1, up_m: 1, yaw, pitch: 0, roll: 0 },
+});
+
+test("the gear picks the camera, whatever their order", () => {
+  const cameras = [camera("left", 1.5), camera("rear", -3), camera("front", 0.1)];
+  expect([false, true].map((gear) => cameraFor(cameras, gear)?.id)).toEqual(["front", "rear"]);
+});
+
+test("overlays follow the picture into a pane of another shape", () => {
+  const { box, projection } = throughCamera(
+    1000,
+    400,
+    camera("front", 0),
+    pose(10, 20, Math.PI / 2),
+  );
+  expect(box).toEqual([100, 0, 800, 400]);
+  // Four metres ahead of the lens, and one to its right.
+  expect(distance(projection.toScreen({ x: 10, y: 26 }) as Point, { x: 600, y: 300 })).toBeCloseTo(
+    0,
+  );
+});
+
+test("the decoder's name comes from the stream", () => {
+  const delimiter = [0, 0, 0, 1, 0x09, 0x10];
+  expect(codecName(Uint8Array.from([...delimiter, 0, 0, 1, 0x67, 0x64, 0, 0x1f]))).toBe(
+    "avc1.64001f",
+  );
+  expect(codecName(Uint8Array.from(delimiter))).toBeNull();
+});
