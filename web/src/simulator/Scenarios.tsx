@@ -22,7 +22,7 @@ export function Scenarios({ station }: { station: Station }) {
               class="button scenario"
               pressed={id === hello.scenario}
               disabled={!station.mayCommand.value}
-              onPress={() => station.command({ type: "load_scenario", scenario: id })}
+              onPress={() => station.command({ type: "load_scenario", scenario: id, start: null })}
             >
               <span title={title}>{title}</span>
               {id === hello.scenario && (
