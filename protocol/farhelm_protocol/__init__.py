@@ -31,6 +31,7 @@ from farhelm_protocol.messages.direct import DirectState, Drive
 from farhelm_protocol.messages.profile import VehicleProfile
 from farhelm_protocol.messages.session import (
     Ack,
+    Anchor,
     Claim,
     Fleet,
     Lease,
@@ -77,6 +78,7 @@ __all__ = [
     "TILE_CELLS",
     "UNKNOWN",
     "Ack",
+    "Anchor",
     "BacklogError",
     "Camera",
     "Cancel",

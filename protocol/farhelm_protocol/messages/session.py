@@ -1,11 +1,13 @@
 """Between the tower and one peer: greetings, leases, flow control and link shaping."""
 
+import math
 from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
 from farhelm_protocol.messages.base import (
     PROTOCOL_VERSION,
+    Coordinate,
     Count,
     Label,
     Message,
@@ -51,6 +53,19 @@ class Option(Record):
     choices: Annotated[list[Name], Field(min_length=1, max_length=16)]
 
 
+class Anchor(Record):
+    """Ties the vehicle's frame to WGS84 at one point, which should be near the vehicle."""
+
+    x: Coordinate
+    y: Coordinate
+    latitude_deg: Annotated[float, Field(ge=-90, le=90)]
+    longitude_deg: Annotated[float, Field(ge=-180, le=180)]
+    convergence_rad: Annotated[float, Field(ge=-math.pi, le=math.pi)] = 0.0
+    """The bearing of the frame's y axis there, clockwise from true north."""
+    scale: Annotated[float, Field(ge=0.5, le=2)] = 1.0
+    """Metres in the frame per metre on the ellipsoid there."""
+
+
 class VehicleHello(Message):
     """A vehicle's first frame. The tower passes it on to start each viewer's picture afresh."""
 
@@ -63,6 +78,10 @@ class VehicleHello(Message):
     """The highest lease epoch it has seen, so that a restarted tower counts on from there."""
     profile: VehicleProfile
     modes: Annotated[list[Mode], Field(max_length=5)]
+    sensors: Annotated[list[Name], Field(max_length=32)] = []
+    """An open set. `grid` promises grid tiles, `tracks` road users, and `lanes` lanes."""
+    anchor: Anchor | None = None
+    """None where the vehicle does not know its place on Earth."""
     options: Annotated[list[Option], Field(max_length=16)] = []
     cameras: Annotated[list[Camera], Field(max_length=32)] = []
     scenario: Name | None = None

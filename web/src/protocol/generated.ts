@@ -625,6 +625,16 @@ export interface VehicleHello {
    */
   modes: ("direct" | "corridor" | "suggest" | "virtual" | "goal")[];
   /**
+   * An open set. `grid` promises grid tiles, `tracks` road users, and `lanes` lanes.
+   *
+   * @maxItems 32
+   */
+  sensors: string[];
+  /**
+   * None where the vehicle does not know its place on Earth.
+   */
+  anchor: Anchor | null;
+  /**
    * @maxItems 16
    */
   options: Option[];
@@ -664,6 +674,23 @@ export interface VehicleProfile {
    */
   accel_lag_s: number;
   grid_resolution_m: number;
+}
+/**
+ * Ties the vehicle's frame to WGS84 at one point, which should be near the vehicle.
+ */
+export interface Anchor {
+  x: number;
+  y: number;
+  latitude_deg: number;
+  longitude_deg: number;
+  /**
+   * The bearing of the frame's y axis there, clockwise from true north.
+   */
+  convergence_rad: number;
+  /**
+   * Metres in the frame per metre on the ellipsoid there.
+   */
+  scale: number;
 }
 export interface Option {
   id: string;

@@ -34,6 +34,8 @@ export const hello = (boot = "first"): VehicleHello => ({
   epoch: 0,
   profile: CAR,
   modes: ["direct", "corridor", "suggest"],
+  sensors: ["grid", "tracks", "lanes"],
+  anchor: null,
   options: [],
   cameras: [],
   scenario: null,
