@@ -8,7 +8,7 @@ from farhelm_agent.compiled import Cells
 from farhelm_agent.geometry.sweep import Raster
 from farhelm_protocol import TILE_CELLS, UNKNOWN, GridTile, compress_tile
 
-_BYTES_PER_S = 11_000
+_BYTES_PER_S = 11_500
 _BURST_BYTES = 24_000
 _FRAME_OVERHEAD_BYTES = 60
 _REACH_TILES = 7
@@ -19,6 +19,10 @@ class GridStream:
         self._sent: dict[tuple[int, int], tuple[bytes, float]] = {}
         self._budget = float(_BURST_BYTES)
         self._topped_up_at: float | None = None
+
+    def charge(self, size: int) -> None:
+        """Take another stream's bytes out of the budget."""
+        self._budget = max(self._budget - size, -_BYTES_PER_S)
 
     def changed_tiles(self, grid: Raster, x: float, y: float, now: float) -> list[GridTile]:
         if self._topped_up_at is not None:

@@ -7,11 +7,12 @@ from farhelm_agent.pilot import Pilot
 from farhelm_agent.telemetry import views
 from farhelm_agent.telemetry.grid_stream import GridStream
 from farhelm_agent.world.lane_map import LaneMap
-from farhelm_protocol import Stream
+from farhelm_protocol import Stream, encode
 
 _STATE_PERIOD_S = 0.06
 _PLAN_PERIOD_S = 0.2
 _GRID_PERIOD_S = 0.3
+_USERS_BYTES_PER_S = 8_000
 _LANES_RADIUS_M = 110.0
 _LANES_RENEWAL_M = 40.0
 
@@ -21,6 +22,7 @@ class Reporter:
         self._pilot, self._lanes = pilot, lanes
         self._grid = GridStream()
         self._sent_at: dict[str, float] = {}
+        self._users_period_s = _PLAN_PERIOD_S
         self._mode_sent: dict[str, Stream] = {}
         self._lanes_around = (math.inf, math.inf)
 
@@ -34,7 +36,12 @@ class Reporter:
             streams.append(views.state_view(pilot, ego, now))
         if pilot.result is not None and self._elapsed("plan", _PLAN_PERIOD_S, now):
             streams.append(views.plan_view(pilot, pilot.result))
+        if pilot.result is not None and self._elapsed("road users", self._users_period_s, now):
+            # In dense traffic they come less often, and the grid pays for them.
             streams.append(views.road_users_view(pilot, pilot.result))
+            size = len(encode(streams[-1]))
+            self._users_period_s = max(_PLAN_PERIOD_S, size / _USERS_BYTES_PER_S)
+            self._grid.charge(size)
         if pilot.perception.raster is not None and self._elapsed("grid", _GRID_PERIOD_S, now):
             streams += self._grid.changed_tiles(pilot.perception.raster, ego.x, ego.y, now)
         scale = scale_of(pilot.profile)

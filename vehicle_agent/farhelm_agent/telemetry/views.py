@@ -34,7 +34,8 @@ _PATH_STRIDE = 4
 _PATH_POINTS = 32
 _PREDICTION_STRIDE = 5
 _PREDICTION_POINTS = 7
-_MAX_SHOWN_USERS = 24
+_MAX_SHOWN_USERS = 16
+_MAX_PREDICTED_USERS = 6
 _MAX_LANE_POINTS = 12_000
 
 
@@ -148,6 +149,7 @@ def road_users_view(pilot: Pilot, result: PlanResult) -> RoadUsers:
                 predictions=[
                     Points.pack(points_of(motion[::_PREDICTION_STRIDE][:_PREDICTION_POINTS]))
                     for motion in moving[:MAX_PREDICTIONS]
+                    if len(users) < _MAX_PREDICTED_USERS
                 ],
                 yielding_to=track.id in heeded,
             )
