@@ -62,7 +62,7 @@ class DirectOperator:
         self._stations = np.ascontiguousarray(self._line[:, S])
         bends = np.sqrt(_LATERAL_MPS2 / np.maximum(np.abs(self._line[:, CURVATURE]), 1e-6))
         caps = np.append(np.minimum(bends, min(SPEED_MPS, profile.max_speed_mps))[:-1], 0.0)
-        self._speeds = brake_for(self._stations, caps, _DECEL_MPS2)
+        self._speeds = brake_for(self._stations, caps, _DECEL_MPS2 * min(self._scale, 1.0))
         self._random = np.random.default_rng([seed, 2])
         self._station: float | None = None
         self._intended: deque[tuple[float, float, float]] = deque()
