@@ -134,6 +134,7 @@ REFUSALS = {
     "line 7: 'negate' is given twice": map_yaml() + "negate: 1",
     "gone.pgm: cannot be read": map_yaml(image="gone.pgm"),
     "is not a PGM, PNG": map_yaml(image="room.yaml"),
+    "has no-break spaces": map_yaml().replace(" ", "\N{NO-BREAK SPACE}", 1),
     "is not a ROS map": "robot:\n  speed: 1",
     "nested more than 16": "image: " + "[" * 50_000,
     "line 1: not valid YAML": "image: a: b",
@@ -143,7 +144,7 @@ REFUSALS = {
 @pytest.mark.parametrize("message", REFUSALS)
 def test_bad_yaml_is_refused(tmp_path, message):
     path = ros_map(tmp_path, [GREYS])
-    path.write_text(REFUSALS[message])
+    path.write_text(REFUSALS[message], "utf-8")
     with pytest.raises(InputError, match=re.escape(message)):
         load_map(path)
 

@@ -69,7 +69,10 @@ def _parse(text: str, path: Path) -> Any:
         return yaml.load(text, yaml.BaseLoader)
     except yaml.MarkedYAMLError as error:
         place = f"line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(path, f"not valid YAML: {error.problem}", place) from error
+        cause = f"not valid YAML: {error.problem}"
+        if "\N{NO-BREAK SPACE}" in text:
+            cause += "; the file has no-break spaces, which YAML does not take for spaces"
+        raise InputError(path, cause, place) from error
     except InputError:
         raise
     except (yaml.YAMLError, ValueError, OverflowError) as error:
