@@ -5,13 +5,14 @@ import math
 import secrets
 import time
 from dataclasses import replace
+from functools import cache
 
 from farhelm_agent.agent import Agent
 from farhelm_agent.runtime import Pace, Runtime
 from farhelm_agent.settings import AgentSettings
 from farhelm_agent.vehicle import Readings
 from farhelm_agent.video.sender import VideoSender
-from farhelm_protocol import Mission, Points, ScenarioChoice
+from farhelm_protocol import Mission, Points, Pose, ScenarioChoice
 from farhelm_sim.cameras.rig import Moment, SimulatedCameras
 from farhelm_sim.scenario import Scenario, builtin_scenarios, load_scenario
 from farhelm_sim.simulation import Simulation
@@ -60,6 +61,14 @@ async def simulate(
     """Until cancelled, restarting in whichever scenario an operator asks for."""
     builtins = [choice for choice in builtin_scenarios() if choice.id != first.id]
     choices = [ScenarioChoice(id=first.id, title=first.title), *builtins]
+
+    @cache
+    def named(key: str) -> Scenario:
+        return first if key == first.id else load_scenario(key)
+
+    def touched_at(key: str, start: Pose) -> str | None:
+        return named(key).touched_at((start.x, start.y, start.yaw))
+
     scenario = first
     while True:
         world = LiveWorld(scenario, seed)
@@ -67,11 +76,14 @@ async def simulate(
         agent = Agent(name, boot, world, settings, scenario.id, choices, cameras)
         runtime = Runtime(agent, tower, _WorldClock(), VideoSender(agent, world.cameras))
         agent.mission = mission_of(scenario)
+        agent.intents.touched_at = touched_at
         async with asyncio.TaskGroup() as tasks:
             running = tasks.create_task(runtime.run())
             wanted = await _report_until_restart(agent, world, agent.mission)
             running.cancel()
-        scenario = first if wanted == first.id else load_scenario(wanted)
+        scenario = named(wanted)
+        if start := agent.intents.requested_start:
+            scenario = scenario.started_at((start.x, start.y, start.yaw))
 
 
 async def _report_until_restart(agent: Agent, world: Simulation, mission: Mission) -> str:

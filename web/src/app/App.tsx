@@ -52,7 +52,7 @@ export function App({ desk }: { desk: Desk }) {
       </header>
       <aside class="side-bar">
         <VehicleList station={station} />
-        <Scenarios station={station} />
+        <Scenarios station={station} startMover={desk.startMover} />
         <LinkShaper key={station.watching.value} station={station} />
       </aside>
       <main class="stage">

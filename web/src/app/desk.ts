@@ -7,6 +7,7 @@ import { Helm } from "../modes/helm";
 import { MODES, type Mode } from "../protocol";
 import { sceneLayers } from "../scene/layers";
 import { Scene } from "../scene/scene";
+import { StartMover } from "../simulator/startMover";
 import type { Station } from "../station/station";
 import { SpeedLimit } from "../status/speedLimit";
 
@@ -25,13 +26,15 @@ export class Desk {
   readonly helm: Helm;
   readonly input: Input;
   readonly speedLimit: SpeedLimit;
+  readonly startMover: StartMover;
   readonly open = signal<Record<Panel, boolean>>({ plots: false, legend: false, help: false });
   /** Keys that parts of the screen add to the help's "View". */
   readonly viewShortcuts = signal<Shortcut[]>([]);
   readonly #modes = signal(new Map<Mode, DrivingMode>());
   readonly mode = computed(() => {
     const name = this.helm.selected.value;
-    return name ? arrange(this.#modes.value, name) : null;
+    const arranged = name ? arrange(this.#modes.value, name) : null;
+    return arranged && this.startMover.over(arranged);
   });
 
   constructor(readonly station: Station) {
@@ -39,6 +42,7 @@ export class Desk {
     this.helm = new Helm(station, MODES.filter(factoryOf));
     this.input = new Input(station);
     this.speedLimit = new SpeedLimit(station, this.helm);
+    this.startMover = new StartMover(station);
     this.input.onPress("stop", () => station.emergencyStop());
     this.input.onPress(
       "engage",

@@ -1,11 +1,12 @@
-import { RotateCcw } from "lucide-preact";
+import { MapPin, RotateCcw } from "lucide-preact";
 import { useEffect, useRef } from "preact/hooks";
 import { Button } from "../controls/Button";
 import type { Station } from "../station/station";
+import type { StartMover } from "./startMover";
 import "./simulator.css";
 
 /** Buttons and not a select, whose open menu would swallow the Space that stops the vehicle. */
-export function Scenarios({ station }: { station: Station }) {
+export function Scenarios({ station, startMover }: { station: Station; startMover: StartMover }) {
   const hello = station.picture.value?.hello;
   const list = useRef<HTMLUListElement>(null);
   useEffect(() => {
@@ -34,6 +35,15 @@ export function Scenarios({ station }: { station: Station }) {
           </li>
         ))}
       </ul>
+      <Button
+        class="button move-start"
+        icon={MapPin}
+        pressed={startMover.active.value}
+        disabled={!station.mayCommand.value && !startMover.active.value}
+        onPress={() => startMover.toggle()}
+      >
+        Move the start
+      </Button>
     </section>
   );
 }

@@ -18,7 +18,12 @@ export class StartMover implements Tool, Layer {
   #pressedAt: Point | null = null;
   #asking = false;
 
-  constructor(private readonly station: Station) {}
+  constructor(private readonly station: Station) {
+    station.boot.subscribe(() => {
+      this.active.value = false;
+      this.abort();
+    });
+  }
 
   get busy(): boolean {
     return this.#pressedAt !== null;
