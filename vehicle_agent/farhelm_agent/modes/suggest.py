@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -47,6 +48,7 @@ class SuggestMode(DrivingMode):
         self._picked = Picked(profile, self._suggest)
         self._picked_message = PickedPath()
         self._board = Board(self._scale, self._suggest.memory_s)
+        self._offer_before_search = self._board.message
         self._ids = itertools.count()
         self._searched_at = -math.inf
         self._search_due = True
@@ -58,7 +60,8 @@ class SuggestMode(DrivingMode):
         edge = np.array([[0.0, 2.0], [40.0, 2.0]])
         lanes = LaneMap([Lane(1, edge, edge - (0.0, 4.0), ())])
         stem = Stem(np.zeros((1, 5)), reverse=False)
-        Inquiry(terrain, lanes, SuggestSettings(), stem, None, False).options(0, itertools.count())
+        inquiry = Inquiry(terrain, lanes, SuggestSettings(), stem, None, False)
+        replace(inquiry, before=inquiry.options(0, itertools.count())).options(1, itertools.count())
 
     @property
     def region(self) -> shapely.Geometry | None:
@@ -102,10 +105,13 @@ class SuggestMode(DrivingMode):
 
     def search(self, view: View) -> Search | None:
         now = view.ego.stamp
-        due = self._search_due or now - self._searched_at > self._suggest.period_s - 1e-6
+        quiet = view.ego.at_rest and self._board.message is self._offer_before_search
+        period = self._suggest.quiet_period_s if quiet else self._suggest.period_s
+        due = self._search_due or now - self._searched_at > period - 1e-6
         if not due or view.selected not in (self.name, *self.also_offered_in):
             return None
         self._searched_at, self._search_due = now, False
+        self._offer_before_search = self._board.message
         terrain = self._terrain(view)
         stems = {
             stem.reverse: stem for stem in stems_for(self._picked, view, terrain, self._suggest)

@@ -4,9 +4,11 @@ import type { Pose, VehicleProfile } from "../protocol";
 import type { Layer } from "../scene/layer";
 import { faded, palette } from "../scene/palette";
 import type { Pen } from "../scene/pen";
+import type { Scene } from "../scene/scene";
 import type { Choosing } from "./choosing";
 import { COLOURS, type Option } from "./options";
-import { type ChoosingTool, TAG_LIFT_PX } from "./tool";
+import { TAG_LIFT_PX, tagAnchor } from "./tags";
+import type { ChoosingTool } from "./tool";
 import type { Way } from "./ways";
 
 const LOOKS = {
@@ -33,7 +35,7 @@ function drawArrows(pen: Pen, { poses, reverse }: Way, stroke: string, profile: 
 }
 
 /** The paths on the ground, and their names and the places to stop above the rest. */
-export function suggestLayers(choosing: Choosing, tool: ChoosingTool) {
+export function suggestLayers(choosing: Choosing, tool: ChoosingTool, scene: Scene) {
   const { profile } = choosing;
 
   function lookOf(option: Option) {
@@ -59,12 +61,12 @@ export function suggestLayers(choosing: Choosing, tool: ChoosingTool) {
   }
 
   function nameOption(pen: Pen, option: Option): void {
-    const end = option.poses.at(-1);
-    if (!end) return;
+    const anchor = tagAnchor(option, scene.view.projection);
+    if (!anchor) return;
     const marked = lookOf(option) === LOOKS.marked;
     const note = marked ? " · Enter confirms" : option.cutShort ? " · no way on" : "";
-    pen.label(end, option.title + note, option.colour, TAG_LIFT_PX);
-    pen.signpost(end, option.title, option.colour);
+    pen.label(anchor, option.title + note, option.colour, TAG_LIFT_PX);
+    pen.signpost(anchor, option.title, option.colour);
   }
 
   const ground: Layer = {

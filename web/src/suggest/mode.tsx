@@ -18,10 +18,10 @@ const PICKING: Shortcut = { keys: ["Click"], does: "Mark a suggestion; again, co
 const STOPPING: Shortcut = { keys: ["Click the path"], does: "Mark a stop on it or beside it" };
 
 export default function suggestMode(context: ModeContext): DrivingMode {
-  const { station, profile, helm, input } = context;
+  const { station, scene, profile, helm, input } = context;
   const choosing = new Choosing(station, helm, profile);
   const tool = new ChoosingTool(choosing);
-  const layers = suggestLayers(choosing, tool);
+  const layers = suggestLayers(choosing, tool, scene);
   const offered = () => ["suggest", "direct"].includes(helm.selected.peek() ?? "");
   const subscriptions = [
     helm.cancelled.listen(() => choosing.mark(null)),

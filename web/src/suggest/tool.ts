@@ -2,9 +2,9 @@ import { distance, type Point } from "../geometry/plane";
 import type { Pointer, Tool } from "../scene/layer";
 import type { Choice, Choosing } from "./choosing";
 import type { Option } from "./options";
+import { TAG_LIFT_PX, tagAnchor } from "./tags";
 import { distanceTo, stopPose } from "./ways";
 
-export const TAG_LIFT_PX = 30;
 const TAG_REACH_PX = { x: 45, y: 14 };
 /** In vehicle widths. */
 const REACH = 0.9;
@@ -73,9 +73,9 @@ export class ChoosingTool implements Tool {
   }
 }
 
-function isOnTag({ poses }: Option, { screen, projection }: Pointer): boolean {
-  const end = poses.at(-1);
-  const at = end && projection.toScreen(end);
+function isOnTag(option: Option, { screen, projection }: Pointer): boolean {
+  const anchor = tagAnchor(option, projection);
+  const at = anchor && projection.toScreen(anchor);
   return Boolean(
     at &&
       Math.abs(screen.x - at.x) < TAG_REACH_PX.x &&

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 from farhelm_agent import reasons
@@ -96,11 +97,15 @@ class Exploration:
         """
         tree, far = self.tree, self._settings.new_ground_m * self._scale
         points = tree[:, X : Y + 1]
-        known = [self._stem.path, *(self._coarse(way.path) for way in offered)]
+        known = [self._stem.path, *(self._coarse(way.path, self._run_out) for way in offered)]
         distances = cdist(points, points_of(np.vstack(known))).min(axis=1)
         in_lane = tree[:, OFF_LANE] < (_IN_LANE if self._mapped else np.inf)
+        # A branch with room ahead is no dead end: the budget ran out before it was complete.
+        onward = np.column_stack([np.cos(tree[:, HEADING]), np.sin(tree[:, HEADING])])
+        nose = self._ground.circles.centres[-1] + self._step
+        at_dead_end = in_lane & ~self._fits(points + (nose + self._profile.width_m / 2) * onward)
         anything = bool(offered)
-        for eligible in (self._complete, in_lane, None):
+        for eligible in (self._complete, at_dead_end, None):
             while eligible is not None or not anything:
                 reached = distances if eligible is None else distances * eligible
                 if reached.max() < (far if anything else 2.5 * self._step):
@@ -111,6 +116,15 @@ class Exploration:
                 yield way
                 beside = cdist(points, points_of(way.path)).min(axis=1)
                 distances = np.minimum(distances, beside)
+
+    def side_by_side(self, way: Way, rough: Way) -> bool:
+        """They end near each other with nothing in between, as in two lanes of one street."""
+        end = way.path[-1, X : Y + 1]
+        line = self._coarse(rough.path, 0.0)[:, X : Y + 1]
+        nearest = line[np.argmin(np.hypot(*(line - end).T))]
+        if math.dist(end, nearest) > self._settings.new_ground_m * self._scale:
+            return False
+        return bool(self._fits(np.linspace(end, nearest, 12)).all())
 
     def polished(self, rough: Way) -> Way | None:
         """Smoothed by CHOMP and less its run-out, or None if the exact footprint is not clear."""
@@ -126,9 +140,15 @@ class Exploration:
         cost, complete = float(self.tree[node, COST]), self._complete[node]
         return Way(branch(self.tree, node), self._stem.reverse, cost, not complete)
 
-    def _coarse(self, path: Path) -> Path:
-        """With its run-out, which is not new ground."""
-        return stretch(path, 0.0, path[-1, S] + self._run_out, self._step)
+    def _coarse(self, path: Path, beyond: float) -> Path:
+        return stretch(path, 0.0, path[-1, S] + beyond, self._step)
+
+    def _fits(self, points: Array) -> NDArray[np.bool_]:
+        """Whether there is room for the vehicle's width."""
+        room = self._ground.room
+        columns, rows = ((points - (room.x, room.y)) / room.resolution).astype(int).T
+        cells = np.ravel_multi_index((rows, columns), room.values.shape, mode="clip")
+        return np.asarray(room.values.ravel()[cells] > self._profile.width_m / 2)
 
     def _window(self) -> list[float]:
         _, x, y, heading, _ = self._stem.path[0]
@@ -166,15 +186,13 @@ class Exploration:
 
     def _samples(self, random: np.random.Generator) -> Array:
         """(6.1), less the samples where no vehicle fits: in a street that is most of them."""
-        settings, room = self._settings.tree, self._ground.room
+        settings = self._settings.tree
         _, x, y, heading, _ = self._stem.path[0]
         draws = _DRAWS_PER_SAMPLE * settings.expansions
         radii = random.uniform(settings.nearest_sample_m * self._scale, self._reach, draws)
         angles = heading + settings.sector_rad * random.uniform(-0.5, 0.5, draws)
         points = np.column_stack([x + radii * np.cos(angles), y + radii * np.sin(angles)])
-        columns, rows = ((points - (room.x, room.y)) / room.resolution).astype(int).T
-        cells = np.ravel_multi_index((rows, columns), room.values.shape, mode="clip")
-        fits = room.values.ravel()[cells] > self._profile.width_m / 2
+        fits = self._fits(points)
         points = np.resize(points[fits] if fits.any() else points, (settings.expansions, 2))
         return np.hstack([points, random.uniform(_LEAST_LOCKS, _MOST_LOCKS, points.shape)])
 

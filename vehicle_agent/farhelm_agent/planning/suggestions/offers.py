@@ -13,7 +13,7 @@ from farhelm_agent.planning.suggestions.way import Stem, Way
 from farhelm_agent.world.lane_map import LaneMap
 from farhelm_protocol.messages.suggest import MAX_SUGGESTIONS, Direction
 
-_SAME_START_M = 0.5
+_SAME_START_M = 0.3
 _LABEL_HYSTERESIS_RAD = 0.12
 
 
@@ -52,7 +52,8 @@ class Inquiry:
 
     def _ways(self, stem: Stem, free: list[Option], random: np.random.Generator) -> list[Way]:
         scale = scale_of(self.terrain.profile)
-        ways = [old.way for old in free if old.way.starts_near(stem, _SAME_START_M * scale)]
+        carried = (old.way.carried_over(stem, _SAME_START_M * scale) for old in free)
+        ways = [way for way in carried if way and way.length > self.settings.run_out_m * scale / 2]
         search = Exploration(self.terrain, self.lanes, stem, self.settings, random)
         for rough in search.cheapest_of_each_cluster():
             self._admit(rough, ways, search)
@@ -66,13 +67,15 @@ class Inquiry:
         """Add it, unless it leads the same way as one that is about as good."""
         settings, scale = self.settings, scale_of(self.terrain.profile)
         twins = [way for way in ways if way.apart_from(rough) < settings.same_way_m * scale]
-        lead = settings.better_by_m * scale
+        lead, length = settings.better_by_m * scale, rough.length - settings.run_out_m * scale
 
         def beats(twin: Way) -> bool:
-            if rough.cut_short:
-                return twin.cut_short and rough.length > twin.length + 2 * lead
-            return twin.cut_short or rough.cost < twin.cost - lead
+            if length > twin.length + lead:
+                return True
+            return not rough.cut_short and (twin.cut_short or rough.cost < twin.cost - lead)
 
+        if not twins and any(search.side_by_side(way, rough) for way in ways if not way.cut_short):
+            return
         if not all(map(beats, twins)) or len(ways) - len(twins) == MAX_SUGGESTIONS:
             return
         if way := search.polished(rough):

@@ -28,7 +28,7 @@ class TreeSettings:
     off_road_cost: float = 0.2
     """On top of that where there is no oncoming lane either, as in a lay-by."""
     closeness_cost: float = 0.5
-    """At the margin of an obstacle."""
+    """At the margin of an obstacle. It ends at three margins, short of a lane beside a kerb."""
     unseen_cost: float = 0.1
 
 
@@ -37,6 +37,8 @@ class SuggestSettings:
     tree: TreeSettings = TreeSettings()
     period_s: float = 0.4
     """From one search to the next."""
+    quiet_period_s: float = 1.0
+    """The same while the vehicle stands and the last search has changed nothing."""
     length_m: float = 27.5
     """How far a suggestion leads beyond what has been picked."""
     length_s: float = 4.0

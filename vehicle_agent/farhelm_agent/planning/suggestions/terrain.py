@@ -2,19 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
 
+from farhelm_agent.compiled import Array
 from farhelm_agent.geometry.body import Body, scale_of
 from farhelm_agent.geometry.path import Path, S, X, Y, stretch
 from farhelm_agent.geometry.sweep import Raster, first_contact
 from farhelm_agent.planning.free_space import (
-    SUBPIXEL_BITS,
     Field,
     distance_field,
-    pixels_of,
     standing_grid,
+    unseen_kerbs,
 )
 from farhelm_agent.planning.scenery import moving_outlines
 from farhelm_agent.settings import AgentSettings
@@ -22,7 +23,7 @@ from farhelm_agent.vehicle import Lane
 from farhelm_agent.world.lane_map import LaneMap
 from farhelm_agent.world.perception import Sighting
 from farhelm_agent.world.prediction import Predictor
-from farhelm_protocol import FREE, OCCUPIED, UNKNOWN, VehicleProfile
+from farhelm_protocol import FREE, OCCUPIED, VehicleProfile
 
 _NO_LANES = LaneMap(())
 
@@ -37,11 +38,14 @@ class Terrain:
     sightings: tuple[Sighting, ...]
     now: float
 
-    def standing(self, window: Sequence[float]) -> Raster:
+    @cached_property
+    def _moving(self) -> list[Array]:
         predictor = Predictor(_NO_LANES, self.settings.traffic, self.settings.traffic.prediction_s)
         predictions = predictor.predict(self.sightings, None, self.now)
-        erased = moving_outlines(predictions, scale_of(self.profile))
-        return standing_grid(self.grid, window, erased)
+        return moving_outlines(predictions, scale_of(self.profile))
+
+    def standing(self, window: Sequence[float]) -> Raster:
+        return standing_grid(self.grid, window, self._moving)
 
     def free_until(self, path: Path, reverse: bool, start: float = 0.0) -> float:
         """The station up to which the exact footprint is clear from `start`; infinite if all is."""
@@ -62,11 +66,7 @@ def room_in(raster: Raster, lanes: Sequence[Lane], unseen_reach: float) -> Field
     A search without a goal would otherwise find a way into every shadow.
     """
     side = 2 * round(unseen_reach / raster.resolution) + 1
-    likely = cv2.dilate((raster.cells == FREE).view(np.uint8), np.ones((side, side), np.uint8))
-    for lane in lanes:
-        outline = [pixels_of(raster, np.vstack([lane.left, lane.right[::-1]]))]
-        cv2.fillPoly(likely, outline, 1, shift=SUBPIXEL_BITS)
-        # Neighbouring lanes leave slivers between them.
-        cv2.polylines(likely, outline, True, 1, thickness=2, shift=SUBPIXEL_BITS)
-    closed = (raster.cells == OCCUPIED) | ((raster.cells == UNKNOWN) & (likely == 0))
+    seen = cv2.dilate((raster.cells == FREE).view(np.uint8), np.ones((side, side), np.uint8))
+    roads = [np.concatenate([lane.left, lane.right[::-1]]) for lane in lanes]
+    closed = (raster.cells == OCCUPIED) | (unseen_kerbs(raster, roads) & (seen == 0))
     return distance_field(raster, (~closed).view(np.uint8), raster.resolution / 2)

@@ -19,7 +19,8 @@ COST, PARENT, OFF_LANE = 5, 6, 7
 
 _HEADING_BINS = 32
 _STATES_PER_STEP = 4
-_OPEN, _CLOSED = 1, 0
+_PLACE = 8
+"""A node's place in the queue, or -1 once it has been expanded or is complete."""
 
 
 class Ground(NamedTuple):
@@ -46,16 +47,22 @@ class Growth(NamedTuple):
 
 
 @kernel
-def _smallest_gamma(tree: Tree, unexpanded: Array, count: int, x: float, y: float) -> int:
+def _smallest_gamma(queue: Array, waiting: int, x: float, y: float) -> int:
     """(6.2). A node's cost holds γ_smooth and γ_length."""
     best, least = 0, np.inf
-    for k in range(count):
-        node = int(unexpanded[k])
-        spare = least - tree[node, COST]
-        squared = (tree[node, X] - x) ** 2 + (tree[node, Y] - y) ** 2
-        if spare > 0 and squared < spare * spare:
-            best, least = k, tree[node, COST] + math.sqrt(squared)
+    for k in range(waiting):
+        spare, dx, dy = least - queue[k, 2], queue[k, 0] - x, queue[k, 1] - y
+        if dx * dx + dy * dy < spare * abs(spare):
+            best, least = k, queue[k, 2] + math.sqrt(dx * dx + dy * dy)
     return best
+
+
+@kernel
+def _enqueue(queue: Array, place: int, tree: Tree, node: int) -> None:
+    """The queue repeats what γ needs, as scanning the tree itself is several times slower."""
+    queue[place, 0], queue[place, 1] = tree[node, X], tree[node, Y]
+    queue[place, 2], queue[place, 3] = tree[node, COST], node
+    tree[node, _PLACE] = place
 
 
 @kernel
@@ -85,9 +92,8 @@ def grow(ground: Ground, growth: Growth, stem: Path, bends: Array, samples: Arra
     is x, y and the shares of that curvature that the inner and the outer primitives use.
     """
     raster, lanes, circles, step = ground.raster, ground.lanes, ground.circles, growth.step
-    tree = np.zeros((len(stem) + 5 * len(samples), 8))
-    status = np.zeros(len(tree), np.uint8)
-    unexpanded = np.zeros(len(tree))
+    tree = np.zeros((len(stem) + 5 * len(samples), 9))
+    queue = np.zeros((len(tree), 4))
     rows = int(raster.cells.shape[0] * raster.resolution / growth.bin) + 1
     columns = int(raster.cells.shape[1] * raster.resolution / growth.bin) + 1
     holders = np.zeros((rows, columns, _HEADING_BINS), np.uint16)
@@ -95,8 +101,9 @@ def grow(ground: Ground, growth: Growth, stem: Path, bends: Array, samples: Arra
         for column in range(X, CURVATURE + 1):
             tree[k, column] = stem[k, column]
         tree[k, S], tree[k, COST], tree[k, PARENT] = k * step, k * step * growth.length_cost, k - 1
-        unexpanded[k] = k
+        _enqueue(queue, k, tree, k)
     count = waiting = len(stem)
+    any_complete = retried = False
 
     # A vehicle that starts inside the margin must be able to leave it.
     usual, at_first = np.zeros(len(circles.centres)), np.zeros(len(circles.centres))
@@ -107,15 +114,19 @@ def grow(ground: Ground, growth: Growth, stem: Path, bends: Array, samples: Arra
 
     for k in range(len(samples)):
         if waiting == 0:
+            if any_complete:
+                break
             # A tight place ends the tree early. Other primitives may yet get through it.
+            retried = True
             for node in range(count):
                 if tree[node, S] < (len(bends) - 0.5) * step:
-                    unexpanded[waiting] = node
+                    _enqueue(queue, waiting, tree, node)
                     waiting += 1
-        place = _smallest_gamma(tree, unexpanded, waiting, samples[k, 0], samples[k, 1])
-        parent = int(unexpanded[place])
+        place = _smallest_gamma(queue, waiting, samples[k, 0], samples[k, 1])
+        parent = int(queue[place, 3])
         waiting -= 1
-        unexpanded[place], status[parent] = unexpanded[waiting], _CLOSED
+        _enqueue(queue, place, tree, int(queue[waiting, 3]))
+        tree[parent, _PLACE] = -1
         depth = int(tree[parent, S] / step + 0.5)
         inner, outer = samples[k, 2], samples[k, 3]
         for lock in (0.0, -inner, inner, -outer, outer):
@@ -145,7 +156,7 @@ def grow(ground: Ground, growth: Growth, stem: Path, bends: Array, samples: Arra
             gap = _gap(ground, tree, parent, bend, step, at_first if depth < 2 else usual)
             if gap == -np.inf:
                 continue
-            cost += step * growth.closeness_cost * max(1 - gap / circles.radius, 0.0) ** 2
+            cost += step * growth.closeness_cost * max(1.5 - 0.5 * gap / growth.margin, 0.0) ** 2
             cell_row = min(int(north / raster.resolution), raster.cells.shape[0] - 1)
             cell_column = min(int(east / raster.resolution), raster.cells.shape[1] - 1)
             if raster.cells[cell_row, cell_column] == UNKNOWN:
@@ -154,16 +165,18 @@ def grow(ground: Ground, growth: Growth, stem: Path, bends: Array, samples: Arra
                 continue
             complete = depth + 1 == len(bends)
             # A rival that has not been expanded has no children, so it can be overwritten.
-            node = int(rival)
-            if complete or status[node] != _OPEN:
-                node, count = count, count + 1
-                if not complete:
-                    unexpanded[waiting], status[node] = node, _OPEN
-                    waiting += 1
+            node, place = int(rival), int(tree[rival, _PLACE])
+            if complete or retried or rival == 0 or place < 0:
+                node, place, count = count, waiting, count + 1
+                waiting += not complete
             holders[row, column, turned] = node
             tree[node, S], tree[node, X], tree[node, Y] = (depth + 1) * step, x, y
             tree[node, HEADING], tree[node, CURVATURE] = heading, bend
             tree[node, COST], tree[node, PARENT], tree[node, OFF_LANE] = cost, parent, off_lane
+            if complete:
+                any_complete, tree[node, _PLACE] = True, -1
+            else:
+                _enqueue(queue, place, tree, node)
     return tree[:count]
 
 

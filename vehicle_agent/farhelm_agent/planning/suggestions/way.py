@@ -1,9 +1,11 @@
 """A path that may be suggested, and where it grows from."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from farhelm_agent.geometry.path import HEADING, Path, S, X, Y, project
+from farhelm_agent.geometry.path import HEADING, Path, S, X, Y, pose_at, project, stretch, turn
+
+_ALIGNED_RAD = 0.12
 
 
 @dataclass(frozen=True)
@@ -32,9 +34,19 @@ class Way:
     def turn(self) -> float:
         return float(self.path[-1, HEADING] - self.path[0, HEADING])
 
-    def starts_near(self, stem: Stem, tolerance: float) -> bool:
-        apart = math.dist(self.path[0, X : Y + 1], stem.path[0, X : Y + 1])
-        return self.reverse == stem.reverse and apart < tolerance
+    def carried_over(self, stem: Stem, tolerance: float) -> "Way | None":
+        """What is left of it from a stem's start on, if it still passes through that."""
+        _, x, y, heading, _ = stem.path[0]
+        station, offset = project(self.path, x, y, 0.0, self.length)
+        aligned = abs(turn(pose_at(self.path, station)[2], heading)) < _ALIGNED_RAD
+        on_it = abs(offset) < tolerance and -tolerance < station < self.length / 2
+        if self.reverse != stem.reverse or not (aligned and on_it):
+            return None
+        if station < tolerance:
+            return self
+        path = stretch(self.path, station, self.length, self.path[1, S])
+        path[:, S] -= station
+        return replace(self, path=path, cost=self.cost * path[-1, S] / self.length)
 
     def apart_from(self, other: "Way") -> float:
         """How close the end of either comes to the other."""
