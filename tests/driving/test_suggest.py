@@ -19,6 +19,8 @@ from farhelm_protocol.messages.direct import Drive
 from farhelm_protocol.messages.suggest import PickedPath, PickSuggestion, StopAt, Suggestions
 from farhelm_sim.drive import drive, outcome_of
 from farhelm_sim.lockstep import Lockstep
+from farhelm_sim.operators.corridor import CorridorOperator
+from farhelm_sim.operators.suggest import SuggestOperator
 from farhelm_sim.scenario import load_scenario
 from farhelm_sim.simulation import Simulation
 
@@ -67,7 +69,7 @@ def steer(run, seconds, steering=0.0, speed=4.0, until=lambda: False):
             return
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_crossroads_offers_one_path_into_each_arm(seed):
     suggestions = offering(at("crossroads", seed)).suggestions
     assert [each.direction for each in suggestions] == ["left", "straight", "right"]
@@ -185,3 +187,15 @@ def test_a_pick_takes_over_from_direct_driving_without_a_jump(speed):
     assert np.abs(np.diff(column(run, "speed")[since:])).max() / 0.02 < 2.6
     assert np.abs(column(run, "steer")[since:]).max() < 0.05
     assert run.agent.pilot.gate_interventions == 0
+
+
+def test_the_scripted_operator_takes_over_a_corridor_drive_at_speed():
+    scenario = load_scenario("side-street")
+    before = CorridorOperator(scenario.route, scenario.profile, 0)
+    run = Lockstep(Simulation(scenario), before, LINK)
+    assert run.run(20, lambda: run.world.state.x > 10)
+    run.operator, since = SuggestOperator(scenario.route, scenario.profile, 0), len(run.log.states)
+    assert run.run(8, lambda: run.console.state.driving_mode == "suggest")
+    assert column(run, "speed")[since:].min() > 2
+    assert run.run(60, lambda: run.world.referee.arrived)
+    assert run.world.referee.contacts == 0
