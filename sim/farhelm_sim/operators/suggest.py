@@ -20,12 +20,13 @@ from farhelm_sim.operators.console import Console
 from farhelm_sim.operators.corridor import POINTING_ERROR_M, REACTION_S
 
 ASTRAY_M = 7.0
-"""A path that ends further than this from the route is only picked for want of a better one."""
+"""A path that strays further than this from the route is only picked for want of a better."""
 PULL_OVER_M = 4.5
 """How far beside the picked path the operator will ask for a stop."""
 _PATIENCE_S = 3.0
 _ARRIVED_M = 2.5
 _LOOK_M = 15.0
+_FIRM_SHARE = 0.8
 
 
 class SuggestOperator:
@@ -114,11 +115,14 @@ class SuggestOperator:
         best = min(shown, key=self._straying)
         if now - self._first_seen[best.id] < REACTION_S:
             return None
-        return best if stuck or self._straying(best) < ASTRAY_M * self._scale else None
+        # Its last stretch can still be left, for a turning that has not been offered yet.
+        near = min(self._straying(best), self._straying(best, _FIRM_SHARE)) < ASTRAY_M * self._scale
+        return best if stuck or near else None
 
-    def _straying(self, suggestion: Suggestion) -> float:
-        """How far from the route it ends, or passes the destination."""
+    def _straying(self, suggestion: Suggestion, share: float = 1.0) -> float:
+        """How far from the route that share of it ends, or passes the destination."""
         points, here = suggestion.points.unpack(), self._progress or 0.0
+        points = points[: max(2, round(share * len(points)))]
         length = float(np.hypot(*np.diff(points, axis=0).T).sum())
         look = _LOOK_M * self._scale
         start, _ = self._nearest(points[0], here - look / 3, here + 3 * look, points[1] - points[0])
