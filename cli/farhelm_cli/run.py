@@ -1,6 +1,5 @@
 """`farhelm run`."""
 
-import json
 import math
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -8,11 +7,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from farhelm_cli import options
-from farhelm_cli.errors import fail
+from farhelm_cli import options, outputs
 from farhelm_protocol.messages.base import Mode
-
-_PLOT_SUFFIXES = ("", ".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
 
 def run(
@@ -33,11 +29,9 @@ def run(
         float, typer.Option(metavar="S", show_default=False, help="Cut the link for good then.")
     ] = math.inf,
     seed: options.Seed = 0,
-    trace: Annotated[
-        Path | None, typer.Option(metavar="F.csv", help="Write the true states at 50 Hz.")
-    ] = None,
-    plot: Annotated[Path | None, typer.Option(metavar="F.png", help="Draw the drive.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
+    trace: outputs.TraceFile = None,
+    plot: outputs.PlotFile = None,
+    as_json: outputs.AsJson = False,
 ) -> None:
     """Drive a scenario with a scripted operator, faster than real time.
 
@@ -49,11 +43,7 @@ def run(
     traces = options.read_traces(link_trace)
     link = options.link_shape(rtt_ms, jitter_ms, traces)
     options.check_range("--cut-link-at", cut_link_at, 0)
-    for output in filter(None, (trace, plot)):
-        if output.is_dir() or not output.parent.is_dir():
-            fail(f"{output}: give a file in a folder that exists")
-    if plot and plot.suffix.lower() not in _PLOT_SUFFIXES:
-        fail(f"{plot}: a plot's name ends in one of {', '.join(_PLOT_SUFFIXES[1:])}")
+    outputs.check_outputs(trace, plot, Path(scenario))
     loaded = options.read_scenario(scenario)
     settings = replace(
         options.agent_settings(planner, tracker), trajectory=TrajectorySettings(solver=solver)
@@ -62,20 +52,13 @@ def run(
         loaded, link, seed, cut_link_at, settings, mode, predictive=predictive, traces=traces
     )
     outcome = outcome_of(finished)
-    if as_json:
-        typer.echo(json.dumps(asdict(outcome)))
-    else:
-        for name, value in asdict(outcome).items():
-            if value is not None:
-                typer.echo(f"{name:24}{value}")
+    outputs.print_figures(asdict(outcome), as_json)
     if trace or plot:
         from farhelm_sim.reports import write_plot, write_trace
 
-        try:
+        with outputs.writing():
             if trace:
                 write_trace(finished, trace)
             if plot:
                 write_plot(finished, plot)
-        except OSError as error:
-            fail(f"{error.filename}: cannot be written: {error.strerror}")
     raise typer.Exit(0 if outcome.succeeded else 1)
