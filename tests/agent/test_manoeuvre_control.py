@@ -72,7 +72,7 @@ def ipopt_cost(problem, bounds, guess):
             running = weights.jerk_weight * node[8] ** 2 + weights.steering_weight * node[9] ** 2
             running += weights.speed_weight * (node[3] - aim.speeds[k]) ** 2 + weights.time_weight
             running += weights.line_weight * (0.98 * across**2 + 0.02 * casadi.sumsqr(away))
-            cost += step * running
+            cost += step * (running + weights.heading_weight * (node[2] - heading) ** 2)
         else:
             cost += weights.goal_weight * casadi.sumsqr(away)
             cost += weights.goal_heading_weight * (node[2] - heading) ** 2

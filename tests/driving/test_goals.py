@@ -134,6 +134,14 @@ def test_a_car_that_stops_in_the_way_is_driven_round():
     assert stands_at(run, 38)
 
 
+def test_someone_who_strolls_along_the_lane_is_passed_with_room():
+    run = engaged(STREET + mover("pedestrian", 1.0, (12, -0.5), (90, -0.5)))
+    go(run, 42)
+    assert stands_at(run, 42)
+    assert run.now < 25
+    assert run.world.referee.min_clearance_m > 0.7
+
+
 def test_a_long_way_round_is_not_taken_until_it_is_confirmed():
     fence = box(20, -30, 20.3, -2) + box(20, 2, 20.3, 9)
     run = engaged(YARD + fence + mover("car", 0, (20, 0), (21, 0), at_x=1))

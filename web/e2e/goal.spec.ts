@@ -15,7 +15,7 @@ test("the ghost is dragged into a bay, and the car backs in once confirmed", asy
   operator,
 }) => {
   const status = await inCarPark(operator);
-  await operator.drag([14.6, -5.8], [14.6, 0]);
+  await operator.drag([14.6, -5.8], [14.6, -1]);
   await expect(operator.hint).toContainText("That place is occupied");
   await expect(operator.button("Confirm")).toBeDisabled();
 

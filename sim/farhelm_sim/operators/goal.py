@@ -38,6 +38,7 @@ class GoalOperator:
         self._ready_at: float | None = None
         self._asked: tuple[str, float] | None = None
         """The goal that awaits its proposal, and when it was set."""
+        self._confirming: tuple[str, float] | None = None
         self._looked_at: str | None = None
         self._station = 0.0
         """Of the goal that was set last."""
@@ -51,6 +52,12 @@ class GoalOperator:
         if self._ready_at is None:
             self._ready_at = now + REACTION_S
         if now < self._ready_at:
+            return
+        if self._confirming:
+            # The answer overtakes the state that shows it, so that takes another look.
+            name, since = self._confirming
+            if name in console.answers or now - since > _ANSWER_WITHIN_S:
+                self._confirming, self._ready_at = None, now + REACTION_S
             return
         self._locate(state)
         if state.phase != "engaged" or state.mode != "goal":
@@ -99,10 +106,10 @@ class GoalOperator:
             # Nobody wants to reverse for a place that is only on the way.
             self._try_elsewhere(console, now)
             return
-        console.intend(ConfirmGoal, proposal=proposal.id)
+        self._confirming = console.intend(ConfirmGoal, proposal=proposal.id), now
         if not proposal.revised:
             self._confirmed_station = self._station
-        self._asked, self._ready_at, self._setbacks = None, now + 2 * REACTION_S, 0
+        self._asked, self._setbacks = None, 0
 
     def _try_elsewhere(self, console: Console, now: float) -> None:
         self._setbacks += 1

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -33,7 +34,7 @@ from farhelm_protocol.messages.goal import (
     SetGoal,
 )
 
-NO_GOAL = Reason(code="no_goal", text="Waiting for a goal")
+NO_GOAL = Reason(code="no_goal", text="Waiting for a confirmed goal")
 AT_GOAL = Reason(code="at_goal", text="Stopping at the goal")
 REPLANNING = Reason(code="replanning", text="The way is closed; looking for another")
 UNCONFIRMED = Reason(code="unconfirmed_way", text="The way is closed; another needs confirming")
@@ -43,7 +44,7 @@ _BRIDGE_S = 4.0
 """For how long a vehicle that is off the confirmed way keeps its course, as it plans anew."""
 _POLYGON_PERIOD_S = 1.0
 _PATIENCE = 3
-"""Replanning periods between searches that failed, or that only a road user prompts."""
+"""Replanning periods after a search that failed, and between those that are not urgent."""
 
 
 class GoalMode(DrivingMode):
@@ -55,6 +56,7 @@ class GoalMode(DrivingMode):
         super().__init__(profile, settings, lanes)
         self._own, self._scale = GoalSettings(), scale_of(profile)
         self._scout = partial(Scout, profile, settings, self._own, lanes)
+        self._leeway = self._own.leeway_m * self._scale
         self._follower = Follower(profile, settings, self._own)
         self._itinerary = Itinerary(profile, self._own)
         self._proposal: Goal | None = None
@@ -67,7 +69,7 @@ class GoalMode(DrivingMode):
         self._changes = self._revisions = 0
         """A plan or search is void once the itinerary has changed."""
         self._asked_at: dict[Task, int] = {}
-        self._replanned_at = self._polygon_at = -math.inf
+        self._replanned_at = self._looked_at = self._polygon_at = -math.inf
         self._polygon_round = (math.inf, math.inf)
         self._state, self._polygon = GoalState(), FreeSpacePolygon()
 
@@ -222,34 +224,53 @@ class GoalMode(DrivingMode):
 
     def _replan(self, view: View) -> Search | None:
         itinerary, motion, now = self._itinerary, self._motion, view.ego.stamp
+        errands, rolls_on, period = itinerary.errands, itinerary.rolls_on, self._own.replan_period_s
+        if not errands or (self._proposal and self._proposal.revised):
+            return None
         trouble = motion.trouble if motion else None
-        needed = self._lost or trouble is not None
-        pause = self._own.replan_period_s * (1 if needed else _PATIENCE)
-        awaiting = self._proposal is not None and self._proposal.revised
-        if not itinerary.errands or awaiting or now < self._replanned_at + pause:
+        if (self._lost or trouble is not None) and now >= self._replanned_at + period:
+            self._replanned_at = now
+            later = rolls_on and trouble is not None and trouble > errands[0].legs[0].length
+            return partial(self._seek, self._scout(view), errands, int(later), rolls_on, view)
+        if now < max(self._replanned_at, self._looked_at) + _PATIENCE * period:
             return None
-        if not needed and not (motion and motion.held_up):
-            return None
-        self._replanned_at = now
-        scout, errands, rolls_on = self._scout(view), itinerary.errands, itinerary.rolls_on
-        troubled = int(rolls_on and trouble is not None and trouble > errands[0].legs[0].length)
+        self._looked_at = now
+        if motion and motion.held_up:
+            return partial(self._get_past, errands, rolls_on, view)
+        return partial(self._check_later_legs, errands, view) if errands[0].legs[1:] else None
 
-        def search() -> Callable[[], None]:
-            try:
-                detour = find_detour(scout, errands, troubled, rolls_on)
-            except ManoeuvreError as error:
-                return partial(
-                    self._note_failure, errands, troubled, error.reason if needed else None
-                )
-            near = detour.errand.strays(detour.way) <= self._own.leeway_m * self._scale
-            if not needed and not (near and detour.way.avoids_road_users):
-                return lambda: None
-            return partial(self._take, errands, detour, near, view)
+    # These three run on the search's thread.
 
-        return search
+    def _seek(
+        self, scout: Scout, errands: list[Errand], troubled: int, rolls_on: bool, view: View
+    ) -> Callable[[], None]:
+        try:
+            detour = find_detour(scout, errands, troubled, rolls_on)
+        except ManoeuvreError as error:
+            return partial(self._note_failure, errands, troubled, error.reason)
+        return partial(self._take, errands, detour, detour.within(self._leeway), view)
 
-    def _note_failure(self, errands: list[Errand], index: int, reason: Reason | None) -> None:
-        if self._itinerary.errands is errands and reason:
+    def _get_past(self, errands: list[Errand], rolls_on: bool, view: View) -> Callable[[], None]:
+        """The vehicle can go on giving way, so only a way that needs no confirming is of use."""
+        search = replace(self._own.search, speed_weight=self._own.held_up_speed_weight)
+        scout = Scout(
+            self.profile, self.settings, replace(self._own, search=search), self.lanes, view
+        )
+        with suppress(ManoeuvreError):
+            detour = find_detour(scout, errands, 0, rolls_on)
+            if detour.way.avoids_road_users and detour.within(self._leeway):
+                return partial(self._take, errands, detour, True, view)
+        return lambda: None
+
+    def _check_later_legs(self, errands: list[Errand], view: View) -> Callable[[], None]:
+        """Each cycle checks only the present leg, and a reversal is a late place to find out."""
+        scout = self._scout(view)
+        if any(map(scout.squeezed, errands[0].legs[1:])):
+            return self._seek(scout, errands, 0, False, view)
+        return lambda: None
+
+    def _note_failure(self, errands: list[Errand], index: int, reason: Reason) -> None:
+        if self._itinerary.errands is errands:
             goal = errands[index].goal.model_copy(update={"failure": reason})
             self._itinerary.errands = [
                 *errands[:index],

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import shapely
 
+from farhelm_agent.geometry.path import points_of
 from farhelm_agent.modes.goal_itinerary import Errand
 from farhelm_agent.modes.goal_scout import Scout, Way
 from farhelm_agent.planning.manoeuvre.failures import ManoeuvreError
@@ -18,6 +19,11 @@ class Detour:
     """The one that takes it."""
     way: Way
     onward: list[Errand]
+
+    def within(self, leeway: float) -> bool:
+        """Of the line that the operator confirmed."""
+        points = [shapely.points(points_of(leg.path)[::4]) for leg in self.way.legs]
+        return all(shapely.dwithin(each, self.errand.approved, leeway).all() for each in points)
 
 
 def find_detour(scout: Scout, errands: list[Errand], troubled: int, rolls_on: bool) -> Detour:

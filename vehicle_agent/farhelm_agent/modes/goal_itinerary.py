@@ -47,12 +47,6 @@ class Errand:
         pose = self.goal.pose
         return start_after(self.legs[-1]) if self.legs else Start(pose.x, pose.y, pose.yaw)
 
-    def strays(self, way: Way) -> float:
-        """How far a way leaves the approved line."""
-        points = [shapely.points(points_of(leg.path)[::4]) for leg in way.legs]
-        gaps = shapely.distance(np.concatenate(points), self.approved) if points else 0.0
-        return float(np.max(gaps))
-
 
 class Itinerary:
     def __init__(self, profile: VehicleProfile, settings: GoalSettings) -> None:

@@ -8,13 +8,14 @@ import numpy as np
 
 from farhelm_agent.compiled import Array
 from farhelm_agent.geometry.body import Body, scale_of
-from farhelm_agent.geometry.path import HEADING, S, X, Y, arc, project, stretch
+from farhelm_agent.geometry.path import HEADING, S, arc, points_of, project, stretch
 from farhelm_agent.geometry.sweep import first_unseen
 from farhelm_agent.modes.mode import View
 from farhelm_agent.planning.manoeuvre import failures
+from farhelm_agent.planning.manoeuvre.clearance import clearances
 from farhelm_agent.planning.manoeuvre.failures import ManoeuvreError
 from farhelm_agent.planning.manoeuvre.ground import coarse_frame
-from farhelm_agent.planning.manoeuvre.legs import TICK_S, Leg
+from farhelm_agent.planning.manoeuvre.legs import TICK_S, Leg, least_gaps
 from farhelm_agent.planning.manoeuvre.planner import SPACING_M, ManoeuvrePlanner
 from farhelm_agent.planning.manoeuvre.polygon import grow_polygon, united
 from farhelm_agent.planning.manoeuvre.search import Start
@@ -65,6 +66,14 @@ class Scout:
         """Quick enough for the control thread. Raises ManoeuvreError."""
         window = window_round(np.array([[goal.x, goal.y]]), 1.2 * self._profile.length_m)
         self._planner.check_goal(self._site(window), (goal.x, goal.y, goal.yaw))
+
+    def squeezed(self, leg: Leg) -> bool:
+        """Whether what has been seen since it was planned leaves it too little room."""
+        site = self._site(window_round(points_of(leg.path), 1.2 * self._profile.length_m))
+        gaps = clearances(site.edges, Body.of(self._profile, leg.reverse), leg.path)
+        return bool(
+            (gaps < least_gaps(leg.gaps, self._settings.control.margin_m * self._scale)).any()
+        )
 
     def present_course(self, seconds: float) -> tuple[Leg | None, Start]:
         """Where the vehicle goes anyway in that time, and its state then."""
@@ -164,5 +173,5 @@ class Scout:
         spacing = max(_SHOWN_SPACING_M * self._scale, leg.length / _SHOWN_POINTS)
         rows = stretch(leg.path, 0.0, leg.length, spacing)
         yaws = wrap_angle(rows[:, HEADING] - math.pi * leg.reverse)
-        points = Points.pack(rows[:, X : Y + 1])
+        points = Points.pack(points_of(rows))
         return wire.ManoeuvreLeg(reverse=leg.reverse, points=points, yaw=pack_floats(yaws))

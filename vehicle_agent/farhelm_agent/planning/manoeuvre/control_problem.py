@@ -18,8 +18,7 @@ from farhelm_agent.planning.manoeuvre.settings import ControlSettings
 from farhelm_agent.planning.sqp.program import Bounds, Sparsity
 from farhelm_protocol import VehicleProfile
 
-_RUNNING_TERMS = 5
-_TERMS = _RUNNING_TERMS + 4
+_TERMS = 10
 _SLIDE_SHARE = 0.02
 """Of the line's weight, along it: a node must stay near the obstacles looked up for it."""
 _STEP_STIFFNESS = 0.1
@@ -116,6 +115,7 @@ class ControlProblem:
         terms[-1, 5, m.EAST] = terms[-1, 6, m.NORTH] = math.sqrt(settings.goal_weight) / scale
         terms[-1, 7, m.COURSE] = math.sqrt(settings.goal_heading_weight)
         terms[-1, 8, m.WHEELS] = math.sqrt(settings.straight_wheels_weight)
+        terms[:-1, 9, m.COURSE] = math.sqrt(settings.heading_weight)
         self._squares = terms.transpose(0, 2, 1) @ terms
         self._terms, self._wanted = terms, np.zeros((count, WIDTH))
         self._wanted[:, : m.SPEED], self._wanted[:, m.SPEED] = line[:, X : HEADING + 1], aim.speeds

@@ -13,7 +13,7 @@ from farhelm_agent.planning.conflicts import Traffic
 from farhelm_agent.planning.cycle import PlannedMotion, PlanRequest, PlanResult
 from farhelm_agent.planning.manoeuvre.clearance import clearances
 from farhelm_agent.planning.manoeuvre.horizon import Horizon
-from farhelm_agent.planning.manoeuvre.legs import Leg
+from farhelm_agent.planning.manoeuvre.legs import Leg, least_gaps
 from farhelm_agent.planning.manoeuvre.pace import leg_caps
 from farhelm_agent.planning.manoeuvre.planner import SPACING_M, comfort_of
 from farhelm_agent.planning.manoeuvre.settings import GoalSettings
@@ -31,8 +31,9 @@ _WHEELS_READY = 0.06
 """The share of full lock by which the wheels may differ from the leg when setting off."""
 _RELUCTANCE = 6.0
 """Toward anything but the leg's end, stop lines wander, and the vehicle is slower to set off."""
-_KEPT_ROOM_SHARE = 0.6
-"""With less than this of the room that it was planned with, a leg is planned anew."""
+_OVERRUN_M = 0.03
+"""By about this the lagging brakes pass a stop line."""
+_PARTING = 0.05
 _TRAFFIC_STRIDE = 2
 
 
@@ -63,7 +64,7 @@ class Follower:
         self._profile, self._settings, self._scale = profile, settings, scale_of(profile)
         self._comfort = comfort_of(profile, settings, agent.trajectory)
         self._steps, self._standoff = agent.prediction_steps, agent.path.standoff_m * self._scale
-        self._traffic, self.horizon = Traffic(profile, agent), Horizon(profile, settings)
+        self._traffic, self._horizon = Traffic(profile, agent), Horizon(profile, settings)
 
     def plan(self, stage: Stage, request: PlanRequest, predictions: list[Prediction]) -> PlanResult:
         """Raises UnsolvedError."""
@@ -86,21 +87,22 @@ class Follower:
         wanted = SpeedProfile(stations, caps.speeds, abs(ego.speed), self._comfort, self._steps)
         users = self._traffic.walls(poses[coarse], body, predictions, wanted, walls)
         walls += users
-        reluctance = _RELUCTANCE if min(wall.comfort[0] for wall in walls) < reach else 1.0
+        reluctance = _RELUCTANCE if any(wall.comfort[0] < reach for wall in walls[1:]) else 1.0
         motion = plan_progress(profile, request, leg.reverse, wanted, walls, reluctance)
         trajectory = self._schedule(request, poses, leg.reverse, motion)
         if not trajectory.resting:
             allowed = np.min([wall.safe for wall in walls], axis=0)
             moving = [each for each in predictions if not each.parked]
-            refined = self.horizon.refine(request, trajectory, allowed, site.edges, moving)
+            refined = self._horizon.refine(request, trajectory, allowed, site.edges, moving)
             # The leg was optimised and has just been checked, so it is the safe fallback.
             trajectory = refined or trajectory
 
         reason = binding_reason(wanted, walls, trajectory.resting) or caps.reason
         if trajectory.resting and trajectory.steering:
             reason = reasons.TURNING_WHEELS
-        squeezed = gaps < np.minimum(_KEPT_ROOM_SHARE * planned_gaps, gaps[0] + 0.05 * stations)
-        squeezed &= gaps < self._settings.control.margin_m * self._scale
+        squeezed = gaps < least_gaps(planned_gaps, self._settings.control.margin_m * self._scale)
+        # What the vehicle is already beside, no new plan would get it away from any sooner.
+        squeezed &= gaps < gaps[0] + _PARTING * stations
         squeezed[free:] = True
         planned = StageMotion(
             trajectory,
@@ -123,7 +125,9 @@ class Follower:
         """And how many of the rows are free."""
         steps, gap, end = self._steps, self._comfort.obstacle_gap_m * self._scale, poses[-1, S]
         reason = stage.end_reason if left <= end + 1e-3 else None
-        walls = [Wall.standing(steps, end + gap, end, end + gap / 4, reason)]
+        walls = [
+            Wall.standing(steps, end + gap, end - _OVERRUN_M * self._scale, end + gap / 4, reason)
+        ]
         # A vehicle that starts inside the margin may move away.
         closed = gaps < min(self._settings.stop_margin_m * self._scale, 0.7 * gaps[0])
         closed |= gaps <= 0

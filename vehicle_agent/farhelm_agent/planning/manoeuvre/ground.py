@@ -66,8 +66,10 @@ class Ground:
     def estimates(self, origin: Place, target: Place, sense: int) -> Floats | None:
         """The cost and length of the way to `target`. None if not even a disc can get there."""
         profile, terrain = self.profile, self.terrain
-        least = min(Body.of(profile))
-        wanted = profile.width_m / 2 + self._settings.attempts[-1].margin_m * scale_of(profile)
+        margin, edges = self._settings.attempts[-1].margin_m * scale_of(profile), self.site.edges
+        spare = min(margin, origin.room, target.room) + edges.thickness
+        least = min(Body.of(profile)) + max(spare - 0.7 * self.site.raster.resolution, 0.0)
+        wanted = profile.width_m / 2 + margin + edges.thickness
         table = cost_to_go(terrain, self._room, least, wanted, target.x, target.y, sense)
         row, column = (origin.y - terrain.y) / terrain.cell, (origin.x - terrain.x) / terrain.cell
         closed = np.isinf(table[..., 0])
@@ -82,10 +84,11 @@ class Ground:
     def among(self, predictions: Sequence[Prediction], step_s: float) -> tuple[Terrain, RoadUsers]:
         """The terrain with the time-dependent Voronoi field, and the boxes to stay out of."""
         settings, terrain = self._settings, self.terrain
-        margin = settings.road_user_margin_m * scale_of(self.profile)
         steps = max(len(each.manoeuvres[0]) for each in predictions)
         boxes = []
         for each in predictions:
+            margin = settings.person_margin_m if each.vulnerable else settings.road_user_margin_m
+            margin *= scale_of(self.profile)
             slack = each.track.speed * settings.road_user_slack_s
             halves = each.body.ahead + margin + slack, each.body.half_width + margin
             boxes += [_boxes(motion, halves, steps) for motion in each.manoeuvres]

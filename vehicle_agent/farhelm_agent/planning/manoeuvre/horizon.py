@@ -42,18 +42,10 @@ _SCHEDULE_SLACK_M = 0.05
 
 class Horizon:
     def __init__(self, profile: VehicleProfile, settings: GoalSettings) -> None:
-        control = settings.control
         self._profile, self._model, self._scale = profile, m.Model.of(profile), scale_of(profile)
-        self._settings = replace(
-            control,
-            line_weight=control.horizon_line_weight,
-            speed_weight=control.horizon_speed_weight,
-            goal_weight=control.horizon_line_weight,
-            straight_wheels_weight=0.0,
-            time_weight=0.0,
-        )
+        self._settings = settings.horizon
         self._stop_margin = settings.stop_margin_m * self._scale
-        self._count = control.horizon_nodes
+        self._count = settings.horizon.max_nodes
         self._sqp = Sqp(sparsity_of(self._count, c.ZONES + 1), _SQP)
 
     def refine(
@@ -66,9 +58,7 @@ class Horizon:
     ) -> Trajectory | None:
         """`allowed` is the distance not to be passed at each step. None if nothing is safe."""
         problem, bounds, guess = self.problem(request, schedule, allowed, edges, moving)
-        solution = self._sqp.solve(
-            problem, bounds, guess, iterations=self._settings.horizon_iterations
-        )
+        solution = self._sqp.solve(problem, bounds, guess, iterations=self._settings.iterations)
         if not solution.feasible:
             return None
         trajectory, body = (

@@ -25,6 +25,8 @@ COLUMNS = 14
 """Of a node. BEND and RUN are the curvature and signed length of the move that led to it."""
 
 _CURVES_TRIED = 6
+_SHORTEST_SHUNT = 0.15
+"""Of a move. No curve changes gear for less."""
 _PATIENCE = 150
 """Expansions spent on bettering a manoeuvre once there is one."""
 
@@ -151,7 +153,10 @@ def _finish(
         bend, length = word[piece, 0] * rules.lock, word[piece, 1] / rules.lock
         if abs(length) < 1e-5:
             continue
-        if length * nodes[parent, GEAR] < 0 and nodes[parent, DRIVEN] < rules.braking:
+        too_short = abs(length) < _SHORTEST_SHUNT * rules.step
+        if length * nodes[parent, GEAR] < 0 and (
+            too_short or nodes[parent, DRIVEN] < rules.braking
+        ):
             return -1
         parts = math.ceil(abs(length) / rules.step)
         for _ in range(parts):

@@ -11,6 +11,7 @@ from farhelm_agent.geometry.path import CURVATURE, HEADING, Path, S, X, Y, arc, 
 from farhelm_agent.planning.manoeuvre.search import Move, Start
 from farhelm_protocol import VehicleProfile
 
+_KEPT_ROOM_SHARE = 0.6
 TICK_S = 0.02
 SPEED, STEER = 3, 4
 """Columns of a timed table, after x, y and heading. It has one row per tick."""
@@ -36,6 +37,12 @@ class Leg:
         return Leg(
             self.reverse, np.vstack([self.path, onward]), np.append(self.gaps, other.gaps[1:])
         )
+
+
+def least_gaps(planned: Array, margin: float) -> Array:
+    """With less room than this a leg is planned anew."""
+    least: Array = np.minimum(_KEPT_ROOM_SHARE * planned, margin)
+    return least
 
 
 @dataclass(frozen=True)

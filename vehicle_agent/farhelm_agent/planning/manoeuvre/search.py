@@ -9,7 +9,7 @@ import numpy as np
 
 from farhelm_agent.compiled import Array
 from farhelm_agent.geometry.body import Body, scale_of
-from farhelm_agent.geometry.path import advance
+from farhelm_agent.geometry.path import advance, turn
 from farhelm_agent.planning.manoeuvre import hybrid_a_star as star
 from farhelm_agent.planning.manoeuvre.clearance import clearance
 from farhelm_agent.planning.manoeuvre.failures import NO_MANOEUVRE, UNREACHABLE, ManoeuvreError
@@ -21,6 +21,9 @@ from farhelm_agent.planning.manoeuvre.voronoi import Floats
 from farhelm_agent.settings import TrajectorySettings
 from farhelm_agent.world.prediction import Prediction
 
+_THERE_M = 0.07
+_THERE_RAD = 0.02
+"""So near to its goal, a standing vehicle stays where it is."""
 _NODES_PER_EXPANSION = 8
 _WORTH_OF_ROOM = 5.0
 """Metres of detour for a metre of clearance, in choosing where two searches meet."""
@@ -77,6 +80,9 @@ class Search:
 
     def run(self, moving: Sequence[Prediction] = ()) -> Found:
         """Raises ManoeuvreError."""
+        near = math.dist(self._from[:2], self._to[:2]) < _THERE_M * self._scale
+        if near and abs(turn(self._from.yaw, self._to.yaw)) < _THERE_RAD and not self._start.speed:
+            return Found([])
         for attempt in self._settings.attempts:
             if (moves := self._from_either_end(attempt)) is not None:
                 break

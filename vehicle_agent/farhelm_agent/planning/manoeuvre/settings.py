@@ -38,9 +38,9 @@ class Attempt:
 @dataclass(frozen=True)
 class SearchSettings:
     attempts: tuple[Attempt, ...] = (
-        Attempt(0.35, 1.5, 1.2, 2500, halvings=1),
-        Attempt(0.2, 1.2, 1.6, 2500),
-        Attempt(0.12, 1.0, 2.0, 4000, halvings=3),
+        Attempt(0.35, 1.5, 1.2, 2000, halvings=1),
+        Attempt(0.2, 1.2, 1.6, 2000),
+        Attempt(0.12, 1.0, 2.0, 3000, halvings=3),
     )
     timed_expansions: int = 6000
     """For the search among moving road users."""
@@ -73,6 +73,8 @@ class SearchSettings:
     steering_m: float = 0.6
     """For turning the wheels from straight to full lock."""
     road_user_margin_m: float = 0.7
+    person_margin_m: float = 1.1
+    """For pedestrians and cyclists."""
     road_user_slack_s: float = 1.0
     """How much earlier or later than predicted a road user may come."""
 
@@ -92,6 +94,7 @@ class ControlSettings:
     """On the steering angle at the end."""
     line_weight: float = 2.0
     """On the offset from the search's line, which has chosen the lane and the side to pass on."""
+    heading_weight: float = 0.0
     time_weight: float = 0.2
     limit_share: float = 0.96
     """Of the vehicle's limits, as they are only imposed at the nodes."""
@@ -103,10 +106,6 @@ class ControlSettings:
     """How often a leg's obstacles are looked up anew round the last solution."""
     iterations: int = 8
     """Of the SQP, in each round."""
-    horizon_nodes: int = 15
-    horizon_iterations: int = 3
-    horizon_line_weight: float = 60.0
-    horizon_speed_weight: float = 10.0
 
 
 @dataclass(frozen=True)
@@ -114,6 +113,19 @@ class GoalSettings:
     polygon: PolygonSettings = field(default_factory=PolygonSettings)
     search: SearchSettings = field(default_factory=SearchSettings)
     control: ControlSettings = field(default_factory=ControlSettings)
+    horizon: ControlSettings = ControlSettings(
+        steering_weight=3.0,
+        speed_weight=10.0,
+        goal_weight=100.0,
+        goal_heading_weight=800.0,
+        straight_wheels_weight=0.0,
+        line_weight=100.0,
+        heading_weight=500.0,
+        time_weight=0.0,
+        max_nodes=15,
+        iterations=3,
+    )
+    """In receding horizon the leg is smooth already, and the whole body must keep to it."""
     range_m: float = 80.0
     """A goal that is further from the vehicle is refused."""
     leeway_m: float = 5.0
@@ -129,6 +141,8 @@ class GoalSettings:
     lead_in_s: float = 1.0
     """A moving vehicle keeps to its present course for this long while a search runs."""
     replan_period_s: float = 1.0
+    held_up_speed_weight: float = 4.0
+    """Takes the place of w_v when a road user holds the vehicle up, so that it is passed."""
 
 
 PARKING = GoalSettings(

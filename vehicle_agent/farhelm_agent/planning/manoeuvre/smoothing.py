@@ -74,7 +74,7 @@ class LegProblem:
         share = self._settings.limit_share
         self._limits = limits = node_limits(profile, self.count, share * top_speed, share)
         lock = math.atan(settings.search.lock_share * profile.max_curvature * profile.wheelbase_m)
-        lock = (lock + profile.max_steer_rad) / 2
+        lock += (profile.max_steer_rad - lock) / 3
         limits[..., m.STEER] = [[-lock], [lock]]
         limits[1, :, m.SPEED] = np.maximum(
             limits[1, :, m.SPEED], 1.1 * speeds * (speeds > top_speed)
