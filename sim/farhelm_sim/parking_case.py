@@ -54,7 +54,7 @@ def load_case(path: Path) -> ParkingCase:
 def _numbers(path: Path) -> list[float]:
     """In one row or several. Where semicolons or tabs part them, a comma is a decimal mark."""
     text = read_text(path).replace("\N{MINUS SIGN}", "-")
-    text = re.sub(r"\A\s*sep=.\n|^[ \t]*#.*$", "", text, flags=re.MULTILINE)
+    text = re.sub(r"\A\s*sep=.\n|^[ \t]*#( .*)?$", "", text, flags=re.MULTILINE)
     separator = next((mark for mark in ";\t," if mark in text.strip()), " ")
     if separator == "\t" and re.search(r",\s|\s,", text):
         separator = ","

@@ -155,6 +155,6 @@ PARKING = GoalSettings(
         ),
         lock_share=0.99,
     ),
-    control=ControlSettings(margin_m=0.15, steering_weight=2.0),
+    control=ControlSettings(margin_m=0.15, steering_weight=2.0, max_nodes=240),
 )
 """For exact polygons and an exact pose, which need no room for noise."""
