@@ -34,7 +34,8 @@ def main() -> None:
     for path in arguments.traces:
         seconds, returns = span_and_returns(path)
         for mode in arguments.modes:
-            found = stalls.drive_through(read_trace(path), mode, seconds, not arguments.no_video)
+            video, trace = not arguments.no_video, read_trace(path)
+            found = stalls.drive_through(trace, mode, seconds, video, weigh_every_s=10)
             thirds = [max(part) // 1000 for part in np.array_split(found.held_bytes, 3)]
             print(
                 f"{path.stem} {mode}: {seconds} s, {found.distance_m:.0f} m,"

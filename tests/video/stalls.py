@@ -27,7 +27,7 @@ class Findings:
     stale_commands: int = 0
     stale_acts: list = field(default_factory=list)
     held_bytes: list = field(default_factory=list)
-    """Each second: all that the tower and the ends of its sockets hold."""
+    """Now and then: all that the tower and the ends of its sockets hold."""
     distance_m: float = 0.0
     contacts: int = 0
 
@@ -43,7 +43,7 @@ def bytes_within(*roots):
     return total
 
 
-def drive_through(trace, mode, seconds, video=True):
+def drive_through(trace, mode, seconds, video=True, weigh_every_s=1):
     run = long_drive(LinkShape(trace=trace.name), mode, [trace])
     cameras = Cameras(run)
     viewer = Viewer(run, ["front"] if video else [])
@@ -76,7 +76,7 @@ def drive_through(trace, mode, seconds, video=True):
             found.stale_acts.append(f"throttle at {run.now:.2f} s")
         stamp = run.console.state.stamp if run.console.state else 0.0
         row[:] = run.now, run.now - stamp, run.now - viewer.stamp
-        if tick % 50 == 0:
+        if tick % (50 * weigh_every_s) == 0:
             run.log.times.clear()
             run.log.states.clear()
             ends = run.agent._channel, cameras.sender._channel, run.console._channel

@@ -9,24 +9,23 @@ from farhelm_protocol.trace_files import read_trace
 MODES = pytest.mark.parametrize("mode", ["corridor", "direct"])
 
 
-def check(found, returns, at_least_m, stalled_s):
+def check(found, returns, at_least_m, stalled):
     assert found.stale_commands > 0, "the stalls should have delivered some"
     assert (found.stale_acts, found.contacts) == ([], 0)
     assert found.distance_m > at_least_m
     for ages in (found.state_ages, found.video_ages):
         assert 0 < max(stalls.recoveries_s(found.times, ages, returns)) <= 0.5
     # Telemetry alone would pile up 25 kB a second.
-    held = found.held_bytes[slice(*stalled_s)]
-    assert np.ptp(held) / len(held) < 5000
+    assert np.ptp(found.held_bytes[stalled]) < 30_000
 
 
 @MODES
 def test_the_stalls_of_a_5g_drive(shared, mode):
     path = shared / "data/traces/cicv5g/south_n8_v10_04.txt"
-    found = stalls.drive_through(read_trace(path), mode, 46)
+    found = stalls.drive_through(read_trace(path), mode, 46, weigh_every_s=3)
     assert found.state_ages.max() > 6
     check(
-        found, stalls.returns_of_probes(*stalls.probes_of(path)), at_least_m=60, stalled_s=(21, 27)
+        found, stalls.returns_of_probes(*stalls.probes_of(path)), at_least_m=60, stalled=slice(7, 9)
     )
 
 
@@ -42,6 +41,6 @@ def test_the_78_second_outage_of_an_lte_drive(shared, tmp_path, mode):
         times = stalls.looped_twice(times) - begin_ms
         cuts.append(times[(times >= 0) & (times < 1000 * seconds + 1000)])
         np.savetxt(tmp_path / f"outage.{end}", cuts[-1], fmt="%d")
-    found = stalls.drive_through(read_trace(tmp_path / "outage"), mode, seconds)
+    found = stalls.drive_through(read_trace(tmp_path / "outage"), mode, seconds, weigh_every_s=6)
     assert found.state_ages.max() > 78
-    check(found, stalls.returns_of_capacity(*cuts, seconds), at_least_m=2, stalled_s=(12, 84))
+    check(found, stalls.returns_of_capacity(*cuts, seconds), at_least_m=2, stalled=slice(2, 14))

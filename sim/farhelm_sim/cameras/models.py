@@ -9,7 +9,7 @@ import shapely
 
 from farhelm_protocol.messages.telemetry import ObjectKind
 from farhelm_sim.cameras.faces import Colour, Faces, block, faces_of, joined, raised, walls
-from farhelm_sim.maps.street_map import Obstacle
+from farhelm_sim.maps.street_map import WALL, Obstacle
 from farhelm_sim.shapes import outline_edges
 
 _PAINTS = ((52, 104, 178), (196, 58, 50), (226, 228, 230), (58, 132, 104), (226, 170, 48))
@@ -80,10 +80,15 @@ def _vehicle(kind: ObjectKind, end: float, side: float, colour: Colour) -> Faces
 
 
 def obstacle_faces(obstacle: Obstacle, number: int, scale: float) -> Faces:
-    """The name, or else the size, picks the look. The outline is always the true one."""
+    """The name, or else the size, picks the look."""
     area, words = obstacle.area, set(re.findall(r"[a-z]+", obstacle.name.lower()))
     if not obstacle.lidar:
         return _tape(area, scale)
+    if obstacle.name == WALL:
+        # Traced cells have a corner at every step, and each face is a call to paint.
+        panels = _panels(shapely.simplify(area, 0.4 * scale), 3 * scale)
+        bands = (0, 0.4 * scale, _STEEL), (0.4 * scale, 4 * scale, _PLASTERS[0])
+        return joined(walls(panels, *band) for band in bands)
     if vehicle := _parked_vehicle(area, words, number, scale):
         return vehicle
     if area.area < _POST_M2 * scale**2:

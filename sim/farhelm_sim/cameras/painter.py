@@ -17,6 +17,8 @@ _ZENITH, _HAZE, _HILLS = (104, 156, 214), (206, 218, 228), (170, 190, 200)
 _SUN = np.array([-0.45, 0.35, 0.82])
 _NEAR_M = 0.15
 _SUBPIXEL_BITS = 4
+_MAX_FACES = 1200
+"""The nearest are painted. Where there are more, they hide most of the rest."""
 
 
 class Painter:
@@ -79,7 +81,7 @@ class Painter:
         order = np.argsort(-distances, kind="stable")
         order = order[(normals * (self._eye - corners[:, 0])).sum(axis=1)[order] > 0]
         shown, outlines = self._outlines(corners[order])
-        order = order[shown]
+        order, outlines = order[shown][-_MAX_FACES:], outlines[-_MAX_FACES:]
         light = 0.8 + 0.24 * (normals[order] @ _SUN) / np.linalg.norm(normals[order], axis=1)
         colours = faces.colours[order] * light[:, None]
         colours += self._haze(distances[order])[:, None] * (_HAZE - colours)

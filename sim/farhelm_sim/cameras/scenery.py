@@ -20,6 +20,7 @@ ASPHALT, GRASS = (84, 87, 93), (104, 134, 84)
 _PAVEMENT, _PATCH, _PAINT = (158, 156, 150), (77, 80, 86), (236, 236, 228)
 _KERB_FACE, _KERB_TOPS = (122, 122, 120), ((198, 197, 192), (180, 179, 175))
 _RENEW_AFTER_M = 15.0
+_SPECK_M2 = 8.0
 _DASH_M = 3.0
 _PATCH_SPACING_M, _PATCH_SIGHT_M = 5.0, 45.0
 
@@ -41,6 +42,9 @@ class Scenery:
         self._lanes = shapely.STRtree([lane_area(lane) for lane in scenario.lanes])
         self._obstacles = shapely.STRtree([obstacle.area for obstacle in scenario.obstacles])
         self._road = shapely.simplify(scenario.road or shapely.Polygon(), 0.02 * self._scale)
+        self._traced = scenario.street_map.occupancy is not None
+        if self._traced:
+            self._road = _without_specks(self._road, self._scale)
         shapely.prepare(self._road)
         self._kerbs = outline_edges(shapely.segmentize(self._road, 2 * self._scale))
         self._markings = cache(self._markings_of)
@@ -57,7 +61,7 @@ class Scenery:
         reach = (SIGHT_M + _RENEW_AFTER_M) * self._scale
         window = shapely.box(x - reach, y - reach, x + reach, y + reach)
         road = shapely.intersection(self._road, window)
-        pavement = shapely.buffer(road, 2 * self._scale, quad_segs=3)
+        pavement = shapely.Polygon() if self._traced else road.buffer(2 * self._scale, 3)
         markings = [self._markings(int(lane)) for lane in self._lanes.query(window)]
         return Surroundings(
             surfaces=[(_PAVEMENT, _rings(pavement)), (ASPHALT, _rings(road))],
@@ -123,6 +127,19 @@ def _strips(starts: Array, ends: Array, right: float, left: float, height: float
     normal = along[:, ::-1] * (-1, 1) / np.maximum(np.hypot(*along.T), 1e-9)[:, None]
     sides = [(starts, right), (ends, right), (ends, left), (starts, left)]
     return raised(np.stack([points + offset * normal for points, offset in sides], axis=1), height)
+
+
+def _without_specks(road: shapely.Geometry, scale: float) -> shapely.Geometry:
+    """A scanned grid has thousands of stray cells and steps, too many to paint in every frame."""
+    least = _SPECK_M2 * scale**2
+    parts = [
+        shapely.Polygon(
+            part.exterior, [hole for hole in part.interiors if shapely.Polygon(hole).area > least]
+        )
+        for part in shapely.get_parts(road)
+        if part.area > least
+    ]
+    return shapely.simplify(shapely.union_all(parts), 0.8 * scale)
 
 
 def _rings(area: shapely.Geometry) -> list[Array]:

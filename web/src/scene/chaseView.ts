@@ -2,7 +2,7 @@ import { clamp, distance, easing, mixPoints, mixPoses, radians, shifted } from "
 import type { Pose, VehicleProfile } from "../protocol";
 import { Perspective } from "./perspective";
 
-const [BEHIND_WHEELBASES, UP_WHEELBASES] = [3.6, 3.2];
+const [BEHIND_WHEELBASES, UP_WHEELBASES] = [4.4, 3.2];
 const PITCH = radians(25);
 /** The focal length, as a share of the screen's height. */
 const FOCAL_HEIGHTS = 1;
