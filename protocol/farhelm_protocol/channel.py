@@ -13,6 +13,7 @@ from farhelm_protocol.window import SendWindow
 ACK_INTERVAL_S = 0.04
 HEARTBEAT_S = 0.5
 SLOWEST_HEARTBEAT_S = 5.0
+QUIET_S = 0.1
 STALL_S = 0.9
 """A link that delivers nothing for this long has stalled, rather than being too thin."""
 MAX_HELD_BACK_S = 2.0
@@ -87,6 +88,11 @@ class Channel:
                 self._held_back_s = 0.0
             self._progress_at = now
 
+    def may_be_stalling(self, now: float) -> bool:
+        """Then only the most urgent streams should go: the rest delays the view on its return."""
+        overdue_s = 0.0 if self.window.rtt_s is None else self.window.queueing_s(now)
+        return min(overdue_s, now - self._progress_at) > QUIET_S
+
     def poll(self, now: float) -> list[bytes]:
         """The frames to write now."""
         frames: list[bytes] = []
@@ -102,6 +108,8 @@ class Channel:
         if self._slots and not self._ordered and self.window.is_open(now):
             for slot in sorted(self._slots, key=lambda slot: self._slots[slot][0]):
                 if self._slots[slot][0] >= BULK_URGENCY and not self.window.has_room_for_bulk(now):
+                    break
+                if self._slots[slot][0] > 0 and self.may_be_stalling(now):
                     break
                 write(self._slots.pop(slot)[1])
                 if not self.window.is_open(now):

@@ -70,12 +70,12 @@ class VideoSender:
 
     def next_shot(self, now: float) -> Shot | None:
         """The frame that is due, if the link has room. `finish` it before asking again."""
-        if not self._feeds:
+        if not self._feeds or self._channel is None:
             return None
         useful_kbit_s = len(self._feeds) * max(feed.useful_kbit_s for feed in self._feeds)
         feed = min(self._feeds, key=OutgoingFeed.due_at)
         admitted = self._rate.admits(now, self._agent.held_back_s(now), useful_kbit_s)
-        if not admitted or now < feed.due_at():
+        if not admitted or now < feed.due_at() or self._channel.may_be_stalling(now):
             return None
         return Shot(feed, feed.begin(self._source, self._rate.kbit_s / len(self._feeds), now))
 
