@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from tests.driving.streets import STREET, YARD, box, column, mover, shown_reason
+from tests.driving.streets import STREET, YARD, box, column, comes_to_rest, mover
 from tests.virtual.demonstrations import (
     AGGRESSIVE,
     FULL,
@@ -80,8 +80,9 @@ def test_it_stops_for_someone_who_steps_between_and_the_leash_holds():
     run = demonstrate([(60, FULL, 0)], STREET + walker)
     assert run.run(20, lambda: run.world.road_users)
     assert run.world.state.x < 21 - 3.76 < run.operator.vehicle.x + 3.76
-    assert run.run(20, lambda: run.operator.vehicle.speed < 0.3 and run.world.state.speed == 0)
-    assert shown_reason(run) == "yielding"
+    assert comes_to_rest(run, "yielding", 10)
+    assert run.run(10, lambda: run.operator.vehicle.speed < 0.3)
+    assert run.world.state.x < 21 - 3.76 - 2
     assert told(run).leash_m - 2 < gap(run) <= told(run).leash_m + 0.1
     assert run.run(30, lambda: run.world.state.x > 22)
     assert run.world.referee.contacts == 0

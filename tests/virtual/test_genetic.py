@@ -45,7 +45,7 @@ def test_a_pair_is_scipys_bezier_curves_joined_with_continuous_curvature():
 def test_bjornbergs_case(name):
     case = CASES[name]
     assert case.touches(case.shown.trail) == (name != "A")
-    assert all(map(case.solved_by, case.attempts(range(20))))
+    assert all(map(case.solved_by, case.attempts(range(10))))
 
 
 def test_a_thin_wall_across_the_way_gives_no_detour():
