@@ -117,6 +117,7 @@ REFUSALS = {
     "plain OpenStreetMap": '<osm><node id="1" lat="1" lon="2"/></osm>',
     "its root element is <gpx>": "<gpx/>",
     "XML entities": STREET.replace("\n", '\n<!DOCTYPE a [<!ENTITY b "c">]>', 1),
+    "begin at the same place": street(more="".join(lanelet(k, 102, 101) for k in range(10, 80))),
     "more than the limit of 4,000,000 points": street(
         more=way(9, [10, 11] * 2000) + "".join(lanelet(k, 9, 9) for k in range(10, 600))
     ),

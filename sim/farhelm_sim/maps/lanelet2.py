@@ -20,6 +20,8 @@ from farhelm_sim.shapes import arc_lengths, enclosed_area, without_repeats
 
 MAX_BOUND_POINTS = 4_000_000
 """Over all lanelets and areas. A small file could otherwise use one long way again and again."""
+MAX_FORK = 64
+"""Lanes that begin at one place. The links between two such heaps grow with their product."""
 
 
 class _UnusableError(Exception):
@@ -71,7 +73,7 @@ def read_lanelet2(path: Path) -> StreetMap:
         cause = "; ".join(notes) or "a plain OpenStreetMap file must be converted to Lanelet2 first"
         raise InputError(path, f"has no lanelet that a car may use; {cause}")
     return StreetMap(
-        tuple(_lanes(bounds)),
+        tuple(_lanes(bounds, path)),
         road,
         _neighbours(bounds, osm),
         warnings=tuple(notes),
@@ -151,7 +153,7 @@ def _outlined(line: Array, way: Way) -> shapely.Geometry:
     return enclosed_area(line)
 
 
-def _lanes(bounds: dict[int, tuple[_Bound, _Bound]]) -> Iterator[Lane]:
+def _lanes(bounds: dict[int, tuple[_Bound, _Bound]], path: Path) -> Iterator[Lane]:
     """A lane leads into those whose two bounds begin where its own end."""
 
     def gate(key: int, end: int) -> tuple[float, ...]:
@@ -159,7 +161,10 @@ def _lanes(bounds: dict[int, tuple[_Bound, _Bound]]) -> Iterator[Lane]:
 
     starting = defaultdict(list)
     for key in bounds:
-        starting[gate(key, 0)].append(key)
+        (fork := starting[gate(key, 0)]).append(key)
+        if len(fork) > MAX_FORK:
+            cause = f"more than the limit of {MAX_FORK} lanelets begin at the same place"
+            raise InputError(path, cause, f"lanelet {fork[0]}")
     following = {place: tuple(keys) for place, keys in starting.items()}
     for key, (left, right) in bounds.items():
         paired_left, paired_right = _paired(left.points, right.points)

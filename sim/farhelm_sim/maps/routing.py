@@ -24,6 +24,7 @@ _ENTRY_AHEAD_M = 3.0
 _ENTRY_REACH_M = 15.0
 _ENTRY_TURN_M_PER_RAD = 5.0
 _MAX_LANE_STEPS = 5000
+_MAX_STEPS = 2_000_000
 _MAX_STARTS = 60
 _START_AFTER_M = 4.0
 
@@ -72,9 +73,12 @@ class LaneRoutes:
 def _lane_graph(street_map: StreetMap, scale: float) -> tuple[Array, Array, csr_array]:
     """Points along every lane's middle, their headings, and the cost of each link between them."""
     lines, nodes, total = [], {}, 0
-    for lane in street_map.lanes:
-        middle = (lane.left + lane.right) / 2
-        line = resample(middle, max(_STEP_M * scale, arc_lengths(middle)[-1] / _MAX_LANE_STEPS))
+    middles = [(lane.left + lane.right) / 2 for lane in street_map.lanes]
+    lengths = np.array([arc_lengths(middle)[-1] for middle in middles])
+    steps = np.maximum(lengths / _MAX_LANE_STEPS, _STEP_M * scale)
+    steps *= max(1.0, (lengths / steps).sum() / _MAX_STEPS)
+    for lane, middle, step in zip(street_map.lanes, middles, steps, strict=True):
+        line = resample(middle, step)
         lines.append(line)
         nodes[lane.id] = np.arange(total, total + len(line))
         total += len(line)

@@ -4,6 +4,7 @@ import { bearing, distance, type Point, shifted } from "../geometry/plane";
 import type { Arrangement } from "../modes/arrangement";
 import type { Pose } from "../protocol";
 import type { Frame, Layer, Pointer, Tool } from "../scene/layer";
+import { sceneLayers } from "../scene/layers";
 import { faded, palette } from "../scene/palette";
 import type { Station } from "../station/station";
 
@@ -41,7 +42,7 @@ export class StartMover implements Tool, Layer {
     return {
       ...mode,
       tool: this,
-      layers: [...mode.layers, this],
+      layers: [...sceneLayers(null), this],
       shortcuts: [leave, ...mode.shortcuts],
       gestures: [{ keys: ["Drag"], does: "Place the start, and turn it" }],
       hint: () => ({ text: "Press where the vehicle should start, and drag the way it faces." }),
