@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+from pydantic import TypeAdapter, ValidationError
 
 from farhelm_cli.errors import fail
 from farhelm_protocol import LinkShape
+from farhelm_protocol.messages.base import Name
 from farhelm_protocol.messages.session import MAX_JITTER_MS, MAX_RTT_MS
 from farhelm_protocol.trace_files import TraceError, read_trace
 from farhelm_protocol.traces import LinkTrace
@@ -29,6 +31,11 @@ TraceFile = Annotated[
 ]
 Planner = Annotated[str, typer.Option(help="The planner that follows a corridor or a path.")]
 Tracker = Annotated[str, typer.Option(help="The controller that follows the trajectory.")]
+TowerUrl = Annotated[str, typer.Option(metavar="URL", help="Such as http://127.0.0.1:8000.")]
+SettingsFile = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="The agent's modes, speed limits and safety thresholds."),
+]
 Seed = Annotated[int, typer.Option(min=0, help="Seeds the sensors' noise and the link.")]
 
 
@@ -36,6 +43,18 @@ def check_range(option: str, value: float, low: float, high: float = math.inf) -
     if not low <= value <= high:
         span = f"from {low:g} to {high:g}" if math.isfinite(high) else f"of {low:g} or more"
         fail(f"{option} {value:g}: give a number {span}")
+
+
+def check_name_and_tower(name: str, tower: str) -> None:
+    from farhelm_agent.runtime import socket_url
+
+    try:
+        TypeAdapter(Name).validate_python(name)
+        socket_url(tower, "")
+    except ValidationError:
+        fail(f"--name {name}: use up to 64 letters, digits, dots, dashes and underscores")
+    except ValueError as error:
+        fail(f"--tower {tower}: {error}")
 
 
 def read_traces(*paths: Path | None) -> tuple[LinkTrace, ...]:
@@ -61,6 +80,17 @@ def agent_settings(planner: str, tracker: str) -> "AgentSettings":
     return AgentSettings(planner=planner, tracker=tracker)
 
 
+def read_settings(path: Path | None) -> "AgentSettings":
+    from farhelm_agent.files import InputError
+    from farhelm_agent.settings import AgentSettings
+    from farhelm_agent.settings_file import load_settings
+
+    try:
+        return AgentSettings() if path is None else load_settings(path)
+    except InputError as error:
+        fail(str(error))
+
+
 def read_scenario(name_or_path: str) -> "Scenario":
     from farhelm_agent.files import InputError
     from farhelm_sim.scenario import load_scenario
@@ -72,10 +102,13 @@ def read_scenario(name_or_path: str) -> "Scenario":
         fail(str(error))
 
 
-def compile_kernels() -> None:
+def compile_kernels(simulator: bool = True) -> None:
     from rich.console import Console
 
-    from farhelm_sim.warm_up import warm_up
+    if simulator:
+        from farhelm_sim.warm_up import warm_up
+    else:
+        from farhelm_agent.hosting.host import warm_up
 
     waiting = "Compiling the planners. The first start takes about a minute."
     with Console(stderr=True).status(waiting):

@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Sequence
 
+from farhelm_agent.geography import tie_point
 from farhelm_agent.intents import IntentHandler
 from farhelm_agent.options import OPTIONS
 from farhelm_agent.pilot import Pilot
@@ -25,6 +26,9 @@ from farhelm_protocol import (
     VehicleHello,
 )
 
+_TIE_REACH_M = 3000.0
+"""So far from where the hello ties the frame to the Earth, positions are centimetres off."""
+
 _log = logging.getLogger(__name__)
 
 
@@ -40,7 +44,10 @@ class Agent:
         cameras: Sequence[Camera] = (),
     ) -> None:
         self.name, self._vehicle = name, vehicle
-        self._lanes = LaneMap(vehicle.lanes)
+        lanes = getattr(vehicle, "lanes", ())
+        self._lanes = LaneMap(lanes)
+        self.sensors = {"grid", "lanes"} if lanes else {"grid"}
+        """Those that have shown themselves so far."""
         self.pilot = Pilot(vehicle.profile, settings, self._lanes)
         self.intents = IntentHandler(self.pilot, {choice.id for choice in scenarios})
         self.mission: Mission | None = None
@@ -54,17 +61,44 @@ class Agent:
             scenario=scenario,
             scenarios=list(scenarios),
         )
+        self._greeted_with = self._known()
         self._channel: Channel | None = None
         self._reporter = Reporter(self.pilot, self._lanes)
         self._mission_sent: Mission | None = None
 
     def control(self, now: float) -> None:
-        self._vehicle.actuate(self.pilot.control(self._vehicle.sense(now), now), now)
+        readings = self._vehicle.sense(now)
+        self._vehicle.actuate(self.pilot.control(readings, now), now)
+        if readings.tracks is not None:
+            self.sensors.add("tracks")
+
+    @property
+    def should_greet_again(self) -> bool:
+        """The hello is out of date, and the vehicle stands, so a new socket would do no harm."""
+        ego, tie = self.pilot.estimator.ego, self.hello.anchor
+        if self._channel is None or ego is None or not ego.at_rest:
+            return False
+        if tie is not None and math.hypot(ego.x - tie.x, ego.y - tie.y) > _TIE_REACH_M:
+            return True
+        return self._greeted_with != self._known()
+
+    def _known(self) -> tuple[frozenset[str], bool]:
+        """The sensors, and whether the vehicle's place on Earth is known."""
+        anchored = getattr(self._vehicle, "anchor", None) is not None
+        return frozenset(self.sensors), anchored and self.pilot.estimator.ego is not None
 
     def connect(self, now: float) -> None:
         """A socket has opened. The tower may know nothing, so everything is sent afresh."""
         self._channel = Channel(now)
-        self._channel.send(self.hello.model_copy(update={"epoch": self.pilot.supervisor.epoch}))
+        anchor, ego = getattr(self._vehicle, "anchor", None), self.pilot.estimator.ego
+        tie = tie_point(anchor, ego.x, ego.y) if anchor and ego else None
+        news = {
+            "epoch": self.pilot.supervisor.epoch,
+            "sensors": sorted(self.sensors),
+            "anchor": tie,
+        }
+        self.hello, self._greeted_with = self.hello.model_copy(update=news), self._known()
+        self._channel.send(self.hello)
         self._reporter, self._mission_sent = Reporter(self.pilot, self._lanes), None
 
     def disconnect(self) -> None:

@@ -14,10 +14,19 @@ from farhelm_protocol.messages.base import Mode
 
 class Helm:
     def __init__(self, profile: VehicleProfile, settings: AgentSettings, lanes: LaneMap) -> None:
-        self.modes = {mode.name: mode(profile, settings, lanes) for mode in MODES}
+        self.modes = {
+            mode.name: mode(profile, settings, lanes)
+            for mode in MODES
+            if mode.name in settings.modes
+        }
         self.selected: Mode | None = None
         self.driving: DrivingMode | None = None
         self._asked: list[tuple[Task, DrivingMode]] = []
+
+    def check_offered(self, mode: Mode) -> None:
+        """Raises RefusedError."""
+        if mode not in self.modes:
+            raise RefusedError("unsupported", f"This vehicle does not offer the {mode} mode.")
 
     def select(self, mode: Mode, view: View) -> None:
         self.selected = mode

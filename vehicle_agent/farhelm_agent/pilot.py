@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 
@@ -17,12 +18,12 @@ from farhelm_agent.planning.trajectory import Trajectory
 from farhelm_agent.safety.gate import Gate, Stop, Surroundings, Verdict
 from farhelm_agent.safety.supervisor import Supervisor
 from farhelm_agent.settings import AgentSettings
-from farhelm_agent.vehicle import Actuation, Readings
+from farhelm_agent.vehicle import Actuation, Odometry, Readings
 from farhelm_agent.world.ego import EgoEstimator
 from farhelm_agent.world.lane_map import LaneMap
 from farhelm_agent.world.perception import Perception
 from farhelm_protocol import Reason, VehicleProfile
-from farhelm_protocol.messages.base import Indicator
+from farhelm_protocol.messages.base import Indicator, Mode
 
 _FOOTPRINT_SHARES = np.linspace(0, 1, 8)
 
@@ -36,7 +37,7 @@ class Pilot:
         self.estimator = EgoEstimator(profile)
         self.perception = Perception(settings.traffic)
         self.helm = Helm(profile, settings, lanes)
-        limits = dict.fromkeys(self.helm.modes, settings.speed_limit_mps)
+        limits: dict[Mode, float] = dict.fromkeys(get_args(Mode), settings.speed_limit_mps)
         limits["direct"] = settings.direct.speed_limit_mps
         self.speed_limits = {
             mode: min(limit, profile.max_speed_mps) for mode, limit in limits.items()
@@ -85,11 +86,12 @@ class Pilot:
 
     def control(self, readings: Readings, now: float) -> Actuation:
         """One tick. It never waits for a plan."""
-        ego = self.estimator.update(readings.odometry, self.actuation, now)
+        odometry = readings.odometry if isinstance(readings.odometry, Odometry) else None
+        ego = self.estimator.update(odometry, self.actuation, now)
         self.perception.update(readings.grid, readings.tracks, now)
         if ego is None:
             return self.actuation
-        mode, stop = self.helm.driving, self._stop_order(now)
+        mode, stop = self.helm.driving, self._stop_order(readings.fault, now)
         gated = self.verdict is not None and self.verdict.rule is not None
         request = self._trackers[self.options["tracker"]](
             self._trajectory, ego, not stop and not gated
@@ -159,16 +161,17 @@ class Pilot:
 
         return guarded
 
-    def _stop_order(self, now: float) -> Stop | None:
+    def _stop_order(self, vehicle_fault: str | None, now: float) -> Stop | None:
         """The hardest braking that anyone orders, with the gravest reason."""
         ordered = self.helm.driving.stop_order(now) if self.helm.driving else None
         if ordered and ordered.latches:
             self.supervisor.latch(ordered, now)
-        orders = [
-            each
-            for each in (self.supervisor.stop_order(now), self._fault(now), ordered, self._idle())
-            if each
-        ]
+        broken = self._firmly(reasons.vehicle_fault(vehicle_fault)) if vehicle_fault else None
+        if broken:
+            broken = replace(broken, hazards=True)
+            self.supervisor.latch(broken, now)
+        causes = (broken, self.supervisor.stop_order(now), self._fault(now), ordered, self._idle())
+        orders = [each for each in causes if each]
         return replace(orders[0], decel=max(each.decel for each in orders)) if orders else None
 
     def _fault(self, now: float) -> Stop | None:
@@ -192,8 +195,9 @@ class Pilot:
     def _idle(self) -> Stop | None:
         if self.helm.driving and self.result and (self.result.motion or self.result.failure):
             return None
-        selected = self.helm.modes[self.helm.selected or "corridor"]
-        return Stop(self.settings.safety.comfortable_stop_mps2, selected.idle_reason)
+        selected = self.helm.modes.get(self.helm.selected or "corridor")
+        reason = selected.idle_reason if selected else reasons.NOTHING_APPROVED
+        return Stop(self.settings.safety.comfortable_stop_mps2, reason)
 
     def _firmly(self, reason: Reason) -> Stop:
         return Stop(self.settings.safety.fault_stop_share * self.profile.max_decel_mps2, reason)

@@ -15,6 +15,10 @@ def _reason(code: str, text: str) -> Reason:
     return Reason(code=code, text=text)
 
 
+def vehicle_fault(text: str) -> Reason:
+    return _reason("vehicle_fault", text[:400])
+
+
 NOT_ENGAGED = _reason("not_engaged", "Waiting for an operator")
 NOTHING_APPROVED = _reason("nothing_approved", "Waiting to be told where to go")
 NO_CORRIDOR = _reason("no_corridor", "Waiting for a corridor")

@@ -58,6 +58,8 @@ class Runtime:
         pace = Pace(CONTROL_PERIOD_S)
         while True:
             self._agent.control(self._clock())
+            if self._agent.should_greet_again:
+                self._line.hang_up()  # only a new socket can carry another hello
             self._line.wake.set()
             self._world_moved.set()
             await pace.wait()
@@ -117,6 +119,10 @@ class _Endpoint(Protocol):
     def poll(self, now: float) -> list[bytes]: ...
 
 
+class _HungUpError(Exception):
+    pass
+
+
 class _Line:
     """Keeps one socket to the tower open for a core."""
 
@@ -124,6 +130,10 @@ class _Line:
         self._core, self._name, self._url, self._clock = core, name, url, clock
         self.wake = asyncio.Event()
         """Set it when the core may have something to write."""
+        self._hanging_up = False
+
+    def hang_up(self) -> None:
+        self._hanging_up = True
 
     async def stay_connected(self) -> None:
         pause, last_problem = _RETRY_S[0], ""
@@ -132,11 +142,14 @@ class _Line:
                 async with open_socket(self._url) as socket:
                     _log.info("%s is connected to %s", self._name, self._url)
                     await self._converse(socket)
+            except* _HungUpError:
+                pause = 0.0
             except* (OSError, WebSocketException, BacklogError) as errors:
                 problem = str(errors.exceptions[0]) or "the tower has fallen silent"
                 if problem != last_problem:
                     _log.warning("No link to %s: %s. Trying again.", self._url, problem)
-                pause = min(2 * pause, _RETRY_S[1]) if problem == last_problem else _RETRY_S[0]
+                longer = min(max(2 * pause, _RETRY_S[0]), _RETRY_S[1])
+                pause = longer if problem == last_problem else _RETRY_S[0]
                 last_problem = problem
             finally:
                 self._core.disconnect()
@@ -150,12 +163,14 @@ class _Line:
                 self._core.receive(frame, self._clock())
 
         async def write() -> None:
-            while True:
+            while not self._hanging_up:
                 for frame in self._core.poll(self._clock()):
                     await socket.send(frame)
                 await self.wake.wait()
                 self.wake.clear()
+            raise _HungUpError
 
+        self._hanging_up = False
         self._core.connect(self._clock())
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(write())

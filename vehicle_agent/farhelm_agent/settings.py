@@ -4,7 +4,9 @@ Lengths marked "scaled" suit a car, and shrink or grow with the vehicle's length
 """
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, get_args
+
+from farhelm_protocol.messages.base import Mode
 
 CONTROL_PERIOD_S = 0.02
 PLANNING_PERIOD_S = 0.1
@@ -22,6 +24,8 @@ class SafetySettings:
     max_perception_age_s: float = 0.6
     """For the grid and the tracks."""
     max_plan_age_s: float = 0.7
+    max_call_s: float = 0.25
+    """How long a vehicle class may take to sense or to actuate."""
     comfortable_stop_mps2: float = 1.5
     fault_stop_share: float = 0.6
     """The share of full braking used when a sensor or the planner fails."""
@@ -127,6 +131,8 @@ class DirectSettings:
 
 @dataclass(frozen=True)
 class AgentSettings:
+    modes: tuple[Mode, ...] = get_args(Mode)
+    """Those that operators are offered."""
     planner: str = "chomp"
     tracker: str = "feedback"
     speed_limit_mps: float = 15 / 3.6

@@ -1,4 +1,4 @@
-"""What the agent needs from a vehicle's cameras, real or simulated."""
+"""What the agent needs from a vehicle's cameras, real or simulated. These names are public."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

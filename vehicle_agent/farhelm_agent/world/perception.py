@@ -51,7 +51,8 @@ class Perception:
             return
         if self.tracks_stamp is None:
             self.tracks_stamp = -math.inf
-        if self.tracks_stamp < tracks.stamp <= now + 0.05 and all(map(_usable, tracks.tracks)):
+        fresh = self.tracks_stamp < tracks.stamp <= now + 0.05
+        if fresh and tracks.frame == "world" and all(map(_usable, tracks.tracks)):
             self.tracks_stamp = tracks.stamp
             self._remember(tracks)
 
@@ -90,7 +91,8 @@ def _smoothed(before: Track, track: Track) -> Track:
 
 def _usable_grid(grid: Grid) -> bool:
     return (
-        grid.cells.ndim == 2
+        (grid.frame, grid.yaw) == ("world", 0)
+        and grid.cells.ndim == 2
         and grid.cells.size > 0
         and 0.01 <= grid.resolution <= 1
         and abs(grid.x) + abs(grid.y) < MAX_COORDINATE_M

@@ -1,0 +1,1 @@
+"""Runs the agent on a vehicle class that somebody else wrote, and trusts nothing of it."""

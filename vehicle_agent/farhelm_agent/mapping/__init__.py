@@ -1,0 +1,1 @@
+"""Turns any grid, laser scan or point cloud into the grid that the planners read."""
