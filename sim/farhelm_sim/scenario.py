@@ -10,12 +10,12 @@ import shapely
 
 from farhelm_agent.compiled import Array
 from farhelm_agent.files import InputError, beside, find_file, read_toml
+from farhelm_agent.geography import Anchor
 from farhelm_agent.profiles import BUILTIN_PROFILES, load_profile
 from farhelm_agent.vehicle import Lane
 from farhelm_protocol import ScenarioChoice, VehicleProfile
 from farhelm_protocol.frames import wrap_angle
 from farhelm_sim.maps import MAP_FORMATS, MAP_SUFFIXES, load_map
-from farhelm_sim.maps.anchor import Anchor
 from farhelm_sim.maps.roads import Road, build_roads
 from farhelm_sim.maps.street_map import Obstacle, PlanningProblem, StreetMap
 from farhelm_sim.placement import Placement

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from farhelm_agent.vehicle import Actuation, Grid, Lane, Readings, Track, Tracks
+from farhelm_agent import Actuation, Anchor, Grid, Lane, Readings, Track, Tracks
 from farhelm_protocol import VehicleProfile
 from farhelm_sim.plant import Mismatch, Plant, TrueState
 from farhelm_sim.referee import Referee
@@ -53,6 +53,10 @@ class Simulation:
     @property
     def lanes(self) -> Sequence[Lane]:
         return self.scenario.lanes
+
+    @property
+    def anchor(self) -> Anchor | None:
+        return self.scenario.anchor
 
     @property
     def state(self) -> TrueState:

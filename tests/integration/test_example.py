@@ -1,5 +1,6 @@
 """`farhelm agent` as a user runs it: the example, in a process of its own, through a tower."""
 
+import logging
 import math
 import signal
 import socket
@@ -8,17 +9,16 @@ import sys
 from pathlib import Path
 
 import pytest
-import typer
 from pyproj import Geod
 from tests.integration.rig import LENIENT, PATIENCE_S, operator_at
 from typer.testing import CliRunner
 
-from farhelm_cli import agent
+from farhelm_cli.main import app
 from farhelm_server.serve import TowerServer
 from farhelm_server.settings import TowerSettings
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "yard_car.py"
-COMMAND = [sys.executable, "-c", "import typer, farhelm_cli.agent as a; typer.run(a.agent)"]
+COMMAND = [sys.executable, "-m", "farhelm_cli", "agent"]
 
 
 def test_the_example_drives_due_east_and_is_stopped_when_the_agent_is_terminated(tmp_path):
@@ -90,12 +90,10 @@ def test_a_vehicle_that_cannot_be_made_is_refused_in_one_line(
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", sys.path.copy())
     monkeypatch.setattr(signal, "signal", lambda *_: None)
-    monkeypatch.setattr(agent.logging, "basicConfig", lambda **_: None)
+    monkeypatch.setattr(logging, "basicConfig", lambda **_: None)
     sys.modules.pop("faulty_car", None)
-    app = typer.Typer()
-    app.command()(agent.agent)
     with socket.create_server(("127.0.0.1", 0)) as unused:
         tower = f"http://127.0.0.1:{unused.getsockname()[1]}"
-        result = CliRunner().invoke(app, ["--tower", tower, "--vehicle", vehicle])
+        result = CliRunner().invoke(app, ["agent", "--tower", tower, "--vehicle", vehicle])
     assert (result.exit_code, result.stderr.count("\n")) == (2, 1)
     assert message in result.stderr

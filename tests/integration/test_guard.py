@@ -104,6 +104,15 @@ def test_trouble_latches_a_stop_with_its_reason(method, trouble, told):
     assert moody.closed_after.accel == -CAR.max_decel_mps2
 
 
+def test_a_mode_that_is_not_offered_is_refused_and_engages_nothing():
+    agent = Agent("car", "boot", Moody(), AgentSettings(modes=("goal",)))
+    agent.control(1.0)
+    agent.pilot.supervisor.lease(1, 1.0)
+    engage = Engage(id="a", vehicle="car", epoch=1, view_stamp=1.0, mode="direct")
+    assert agent.intents.answer(engage, 1.0).refusal.code == "unsupported"
+    assert agent.pilot.supervisor.phase == "waiting"
+
+
 def test_the_guard_brakes_by_itself_when_the_control_loop_stalls():
     moody = Moody()
     vehicle = GuardedVehicle(moody, SafetySettings())

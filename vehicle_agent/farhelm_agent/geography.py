@@ -81,6 +81,7 @@ def tie_point(anchor: Anchor, x: float, y: float) -> farhelm_protocol.Anchor | N
         longitude_deg=longitude,
         convergence_rad=math.remainder(north - math.pi / 2, math.tau),
         scale=scale,
+        approximate=anchor.approximate,
     )
 
 

@@ -79,6 +79,7 @@ class IntentHandler:
             case Presence():
                 pass
             case Engage():
+                pilot.helm.check_offered(command.mode)
                 view = self._view()
                 pilot.supervisor.engage(command)
                 pilot.helm.select(command.mode, view)

@@ -64,6 +64,8 @@ class Anchor(Record):
     """The bearing of the frame's y axis there, clockwise from true north."""
     scale: Annotated[float, Field(ge=0.5, le=2)] = 1.0
     """Metres in the frame per metre on the ellipsoid there."""
+    approximate: bool = False
+    """Only the rough place is known. It may be kilometres off."""
 
 
 class VehicleHello(Message):

@@ -16,10 +16,11 @@ from commonroad.prediction.prediction import SetBasedPrediction
 
 from farhelm_agent.compiled import Array
 from farhelm_agent.files import InputError, read_bytes
+from farhelm_agent.geography import Anchor, is_metric_projection
 from farhelm_agent.vehicle import Lane
 from farhelm_protocol.messages.base import MAX_COORDINATE_M
 from farhelm_protocol.messages.telemetry import ObjectKind
-from farhelm_sim.maps.anchor import Anchor, around, is_metric_projection
+from farhelm_sim.maps.anchor import around
 from farhelm_sim.maps.commonroad_checks import check_protobuf, checked_xml
 from farhelm_sim.maps.street_map import (
     MAX_MAP_BYTES,

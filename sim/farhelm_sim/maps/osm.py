@@ -11,8 +11,9 @@ from lxml import etree
 
 from farhelm_agent.compiled import Array
 from farhelm_agent.files import InputError
+from farhelm_agent.geography import Anchor, utm_zone
 from farhelm_protocol.messages.base import MAX_COORDINATE_M
-from farhelm_sim.maps.anchor import Anchor, mgrs_square, utm_zone
+from farhelm_sim.maps.anchor import mgrs_square
 
 _AGREEMENT_M = 0.5
 """How far most nodes' two kinds of coordinates may differ, for the map to be anchored by them."""

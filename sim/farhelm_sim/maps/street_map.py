@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
+from farhelm_agent.geography import Anchor
 from farhelm_agent.vehicle import Lane
-from farhelm_sim.maps.anchor import Anchor
 from farhelm_sim.maps.occupancy import Occupancy
 from farhelm_sim.shapes import enclosed_area
 from farhelm_sim.traffic import Timetable

@@ -7,8 +7,9 @@ import cv2
 import numpy as np
 
 from farhelm_agent.compiled import Array, Cells
+from farhelm_agent.mapping.grids import rolled
 from farhelm_agent.vehicle import Grid, Track
-from farhelm_protocol import FREE, OCCUPIED, TILE_CELLS, UNKNOWN
+from farhelm_protocol import FREE, OCCUPIED, TILE_CELLS
 from farhelm_sim.plant import TrueState
 from farhelm_sim.scenario import Scenario
 from farhelm_sim.sensors.culling import maybe_in_sight
@@ -96,9 +97,7 @@ class Lidar:
         column, row = (round((at - self._size / 2) / TILE_CELLS) * TILE_CELLS for at in sensor)
         if (column, row) != self._corner:
             if self._corner is not None:
-                self._memory = _rolled(
-                    self._memory, column - self._corner[0], row - self._corner[1]
-                )
+                self._memory = rolled(self._memory, column - self._corner[0], row - self._corner[1])
             self._corner = (column, row)
             middle = np.array([column, row, column, row]) + self._size / 2
             reach = max(self._track_reach, self._size / 2) + TILE_CELLS
@@ -122,20 +121,6 @@ class Lidar:
 
 def _ring_edges(rings: Array) -> Array:
     return np.concatenate([rings, np.roll(rings, -1, axis=-2)], axis=-1).reshape(-1, 4)
-
-
-def _rolled(cells: Cells, columns: int, rows: int) -> Cells:
-    """What is still in view after the grid has moved east and north by so many cells."""
-    rolled, size = np.full_like(cells, UNKNOWN), len(cells)
-    if max(abs(columns), abs(rows)) < size:
-        old, new = (
-            tuple(
-                slice(max(sign * step, 0), size + min(sign * step, 0)) for step in (rows, columns)
-            )
-            for sign in (1, -1)
-        )
-        rolled[new] = cells[old]
-    return rolled
 
 
 def _clear_under(cells: Cells, body: Array) -> None:

@@ -2,6 +2,7 @@ import { ChartLine, CircleHelp } from "lucide-preact";
 import { useEffect, useState } from "preact/hooks";
 import { Button } from "../controls/Button";
 import { VehicleList } from "../fleet/VehicleList";
+import { Whereabouts } from "../geo/Whereabouts";
 import { Banners } from "../guidance/Banners";
 import { HintLine } from "../guidance/HintLine";
 import { Help } from "../keyboard/Help";
@@ -52,6 +53,7 @@ export function App({ desk }: { desk: Desk }) {
       </header>
       <aside class="side-bar">
         <VehicleList station={station} />
+        <Whereabouts station={station} />
         <Scenarios station={station} startMover={desk.startMover} />
         <LinkShaper key={station.watching.value} station={station} />
       </aside>

@@ -691,6 +691,10 @@ export interface Anchor {
    * Metres in the frame per metre on the ellipsoid there.
    */
   scale: number;
+  /**
+   * Only the rough place is known. It may be kilometres off.
+   */
+  approximate: boolean;
 }
 export interface Option {
   id: string;
