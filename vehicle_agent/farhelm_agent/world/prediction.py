@@ -115,8 +115,16 @@ def _may_keep_coming(beside: Path, by_lanes: list[Path], reference: Path, width:
     if math.cos(pose_at(reference, station)[2] - beside[0, HEADING]) > 0:
         return False
     on_our_road = beside[:, S] <= station - reference[0, S]
-    strays = (np.hypot(*(each - beside)[on_our_road, X : Y + 1].T) for each in by_lanes)
-    return all(stray.max(initial=0.0) > 1.5 * width for stray in strays)
+
+    def leaves(lane: Path) -> bool:
+        stray = np.hypot(*(lane - beside)[on_our_road, X : Y + 1].T)
+        if stray.max(initial=0.0) <= 1.5 * width:
+            return False
+        # A reference that swerves round an obstacle parts from a lane too, but only by one lane.
+        x, y = lane[on_our_road][-1, X : Y + 1]
+        return abs(project(reference, x, y, reference[0, S], reference[-1, S])[1]) > 2.5 * width
+
+    return all(map(leaves, by_lanes))
 
 
 @kernel
