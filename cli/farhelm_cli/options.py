@@ -104,14 +104,23 @@ def read_scenario(name_or_path: str) -> "Scenario":
 
 def compile_kernels(simulator: bool = True) -> None:
     from rich.console import Console
+    from rich.live import Live
+    from rich.progress_bar import ProgressBar
+
+    from farhelm_agent.compiled import share_compiled
 
     if simulator:
         from farhelm_sim.warm_up import warm_up
     else:
         from farhelm_agent.hosting.host import warm_up
 
-    waiting = "Compiling the planners. The first start takes about a minute."
-    with Console(stderr=True).status(waiting):
+    console = Console(stderr=True)
+    console.print("Compiling the planners. Only the first start takes long: a minute or two.")
+    with Live(
+        console=console,
+        transient=True,
+        get_renderable=lambda: ProgressBar(total=1, completed=share_compiled(), width=60),
+    ):
         warm_up()
     # Control shares the interpreter with planning, and should not wait 5 ms for its turn.
     sys.setswitchinterval(0.001)

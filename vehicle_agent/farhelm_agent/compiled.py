@@ -17,6 +17,8 @@ Cells = NDArray[np.uint8]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+_kernels: list[Any] = []
+
 
 @cache
 def _fingerprint(module_name: str) -> int:
@@ -31,4 +33,10 @@ def kernel(function: _Function) -> _Function:
     """Compile on first use and cache on disk. The GIL is released, so control never waits."""
     # Numba notices changes in a kernel's own file only, but names its cache after the function.
     function.__qualname__ += f"_{_fingerprint(function.__module__):08x}"
-    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    _kernels.append(numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return cast(_Function, _kernels[-1])
+
+
+def share_compiled() -> float:
+    """Of the kernels imported so far. Those called only by cached ones are never counted."""
+    return sum(bool(each.overloads) for each in _kernels) / max(len(_kernels), 1)

@@ -134,7 +134,7 @@ def road_users_view(pilot: Pilot, result: PlanResult) -> RoadUsers:
     shown = sorted(
         result.predictions, key=lambda each: importance(each.manoeuvres[0], each.track.id)
     )
-    users = []
+    users: list[RoadUser] = []
     for prediction in shown[:_MAX_SHOWN_USERS]:
         track, (_, x, y, yaw, _) = prediction.track, prediction.manoeuvres[0][0].tolist()
         moving = [motion for motion in prediction.manoeuvres if motion[-1, S] > 0]
