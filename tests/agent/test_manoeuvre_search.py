@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 import pytest
@@ -156,6 +157,15 @@ def test_the_way_keeps_to_its_own_lane_although_the_middle_is_roomier():
 def test_a_moving_vehicle_is_given_room_to_brake_before_it_reverses():
     moves = sketch(alley(2.5), (-6.0, 0.0, 0.0), Start(0.0, 0.0, 0.0, 4.0, 0.0, 1.0)).found.moves
     assert sum(move.run for move in moves if move.run > 0) >= 4.0
+
+
+def test_a_moving_vehicle_finds_a_way_to_turn_round_in_a_street():
+    start, goal = Start(16.0, -0.5, 0.1, 4.0, 0.0, 1.0), (0.0, 1.75, math.pi)
+    moves, pose = sketch(alley(3.7), goal, start).found.moves, start[:3]
+    for bend, run, _ in moves:
+        pose = advance(*pose, bend, run)
+    assert sum(move.run for move in takewhile(lambda move: move.run > 0, moves)) >= 4.0
+    assert [*pose[:2], turn(pose[2], math.pi)] == pytest.approx([*goal[:2], 0], abs=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import numpy as np
 
 from farhelm_agent.compiled import Array, kernel
 from farhelm_agent.geometry.body import Body
-from farhelm_agent.geometry.path import advance
+from farhelm_agent.geometry.path import advance, turn
 from farhelm_agent.planning.manoeuvre.clearance import Edges, clearance
 from farhelm_agent.planning.manoeuvre.curves import MAX_WORDS, curves_to, price_of
 from farhelm_agent.planning.manoeuvre.heap import index, pop, push
@@ -38,6 +38,7 @@ class Rules(NamedTuple):
     step: float
     halvings: int
     finer: int
+    turning: float
     refine_range: float
     greed: float
     expansions: int
@@ -284,6 +285,7 @@ def hybrid_a_star(
             curve = prices[_price_curves(nodes, count, goal, rules, words, prices)]
             left = between_cells(estimates, index(0), row, column)
             left += max(curve - between_cells(estimates, index(1), row, column), 0.0)
+            left += rules.turning * abs(turn(end.yaw, goal.yaw)) / rules.lock
             if rival:
                 nodes[rival, LEFT] = math.inf
             slots[slot], nodes[count, CELL], nodes[count, LEFT] = count, key, left

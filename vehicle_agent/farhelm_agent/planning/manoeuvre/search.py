@@ -14,7 +14,7 @@ from farhelm_agent.planning.manoeuvre import hybrid_a_star as star
 from farhelm_agent.planning.manoeuvre.clearance import clearance
 from farhelm_agent.planning.manoeuvre.failures import NO_MANOEUVRE, UNREACHABLE, ManoeuvreError
 from farhelm_agent.planning.manoeuvre.ground import NOBODY, Ground
-from farhelm_agent.planning.manoeuvre.moves import Place, RoadUsers, meets_anyone
+from farhelm_agent.planning.manoeuvre.moves import Place, RoadUsers, free_run, meets_anyone
 from farhelm_agent.planning.manoeuvre.settings import Attempt, SearchSettings
 from farhelm_agent.planning.manoeuvre.terrain import Terrain
 from farhelm_agent.planning.manoeuvre.voronoi import Floats
@@ -107,7 +107,9 @@ class Search:
             if moves is not None or self._hemmed_in(nodes):
                 return moves
         moves, nodes = self._grow(attempt, self._from, -1, terrain)
-        if moves is not None and self._can_begin(moves):
+        if moves is not None and not self._can_begin(moves):
+            moves = self._after_braking(attempt)
+        if moves is not None:
             return moves
         if self._hemmed_in(nodes):
             return None
@@ -120,6 +122,23 @@ class Search:
             return None
         moves, _ = self._grow(attempt, Place(*nodes[mouth, :4].tolist()), 1, terrain)
         return None if moves is None else moves + _moves_to(nodes, mouth, -1)
+
+    def _after_braking(self, attempt: Attempt) -> list[Move] | None:
+        """From the goal back to where a moving vehicle would come to rest."""
+        edges, margin = self._ground.site.edges, attempt.margin_m * self._scale
+        run = math.copysign(self._braking + margin, self._start.speed)
+        for bend in (self._start.curvature, 0.0, -self._start.curvature):
+            free, stop = free_run(
+                edges, self._body, self._from, bend, run, margin, self._from, self._to
+            )
+            if free == run:
+                moves, _ = self._grow(attempt, stop, -1, self._ground.terrain)
+                return (
+                    None
+                    if moves is None
+                    else [Move(bend, run, 2 * run / self._start.speed), *moves]
+                )
+        return None
 
     def _hemmed_in(self, nodes: Array) -> bool:
         """If no move leads out of a place, none leads into it either."""
@@ -171,6 +190,7 @@ class Search:
             margin=attempt.margin_m * scale,
             step=attempt.step_m * scale,
             halvings=attempt.halvings,
+            turning=attempt.turning,
             finer=attempt.finer,
             refine_range=attempt.refine_range_m * scale,
             greed=attempt.greed,

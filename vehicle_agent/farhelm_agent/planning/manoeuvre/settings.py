@@ -33,13 +33,18 @@ class Attempt:
     """How often that cell is halved again."""
     refine_range_m: float = 3.0
     """Moves are cut only this near to where the search begins."""
+    turning: float = 0.0
+    """The weight on the arc still to be turned through. Between walls a turn takes more moves than
+    the curves expect, and without this the search would put it off."""
 
 
 @dataclass(frozen=True)
 class SearchSettings:
     attempts: tuple[Attempt, ...] = (
         Attempt(0.35, 1.5, 1.2, 2000, halvings=1),
-        Attempt(0.2, 1.2, 1.6, 2000),
+        Attempt(0.2, 1.2, 1.6, 1200),
+        Attempt(0.2, 1.2, 1.6, 300, turning=2.0),
+        Attempt(0.2, 1.2, 1.6, 900, turning=4.0),
         Attempt(0.12, 1.0, 2.0, 3000, halvings=3),
     )
     timed_expansions: int = 6000

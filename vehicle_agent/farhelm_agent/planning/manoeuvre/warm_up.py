@@ -4,7 +4,7 @@ import numpy as np
 
 from farhelm_agent.geometry.body import Body
 from farhelm_agent.planning.manoeuvre.ground import NOBODY
-from farhelm_agent.planning.manoeuvre.moves import Place, meets_anyone
+from farhelm_agent.planning.manoeuvre.moves import Place, free_run, meets_anyone
 from farhelm_agent.planning.manoeuvre.planner import ManoeuvrePlanner
 from farhelm_agent.planning.manoeuvre.search import Start
 from farhelm_agent.planning.manoeuvre.settings import GoalSettings
@@ -20,4 +20,6 @@ def warm_up() -> None:
     post = np.array([[8.0, -3.0], [9.0, -3.0], [9.0, -2.0]])
     site = site_among(profile, [post], planner.window(start, goal))
     planner.optimise(planner.search(site, start, goal, 2.0))
-    meets_anyone(NOBODY, Body.of(profile), Place(0.0, 0.0, 0.0, 0.0), 0.0, 1.0, 0.0, 1.0)
+    body, place = Body.of(profile), Place(0.0, 0.0, 0.0, 1.0)
+    meets_anyone(NOBODY, body, place, 0.0, 1.0, 0.0, 1.0)
+    free_run(site.edges, body, place, 0.0, 1.0, 0.1, place, place)
