@@ -1,6 +1,7 @@
-"""Farhelm's wire protocol. The names exported here are public; the modules are not."""
+"""Farhelm's wire protocol. The names in `__all__` are public; the modules are not."""
 
-from farhelm_protocol.channel import BacklogError, Channel
+from farhelm_protocol.channel import BacklogError as BacklogError
+from farhelm_protocol.channel import Channel as Channel
 from farhelm_protocol.codec import MAX_FRAME_BYTES, ProtocolError, decode, encode
 from farhelm_protocol.messages.base import (
     PROTOCOL_VERSION,
@@ -28,6 +29,17 @@ from farhelm_protocol.messages.commands import (
 )
 from farhelm_protocol.messages.corridor import Corridor, CorridorSegment
 from farhelm_protocol.messages.direct import DirectState, Drive
+from farhelm_protocol.messages.goal import (
+    ConfirmGoal,
+    DiscardGoal,
+    FreeSpacePolygon,
+    Goal,
+    GoalState,
+    Manoeuvre,
+    ManoeuvreLeg,
+    ManoeuvreWait,
+    SetGoal,
+)
 from farhelm_protocol.messages.profile import VehicleProfile
 from farhelm_protocol.messages.session import (
     Ack,
@@ -47,6 +59,14 @@ from farhelm_protocol.messages.session import (
     Watch,
     Welcome,
 )
+from farhelm_protocol.messages.suggest import (
+    PickedLeg,
+    PickedPath,
+    PickSuggestion,
+    StopAt,
+    Suggestion,
+    Suggestions,
+)
 from farhelm_protocol.messages.telemetry import (
     CorridorState,
     GridTile,
@@ -60,6 +80,13 @@ from farhelm_protocol.messages.telemetry import (
     RoadUser,
     RoadUsers,
     VehicleState,
+)
+from farhelm_protocol.messages.video import Feed, VideoDemand, VideoFrame, VideoHello, WatchVideo
+from farhelm_protocol.messages.virtual import (
+    Following,
+    TrailMark,
+    VirtualState,
+    VirtualTrail,
 )
 from farhelm_protocol.tiles import (
     FREE,
@@ -79,20 +106,25 @@ __all__ = [
     "UNKNOWN",
     "Ack",
     "Anchor",
-    "BacklogError",
     "Camera",
     "Cancel",
-    "Channel",
     "Claim",
     "Command",
+    "ConfirmGoal",
     "Corridor",
     "CorridorSegment",
     "CorridorState",
     "DirectState",
+    "DiscardGoal",
     "Drive",
     "EmergencyStop",
     "Engage",
+    "Feed",
     "Fleet",
+    "Following",
+    "FreeSpacePolygon",
+    "Goal",
+    "GoalState",
     "GridTile",
     "Intent",
     "IntentResult",
@@ -102,10 +134,16 @@ __all__ = [
     "Limits",
     "LinkShape",
     "LoadScenario",
+    "Manoeuvre",
+    "ManoeuvreLeg",
+    "ManoeuvreWait",
     "Message",
     "Mission",
     "OperatorHello",
     "Option",
+    "PickSuggestion",
+    "PickedLeg",
+    "PickedPath",
     "Plan",
     "PlannedTrajectory",
     "Points",
@@ -119,16 +157,27 @@ __all__ = [
     "RoadUsers",
     "ScenarioChoice",
     "SetCorridor",
+    "SetGoal",
     "SetOption",
     "SetSignals",
     "SetSpeedLimit",
     "ShapeLink",
+    "StopAt",
     "Stream",
+    "Suggestion",
+    "Suggestions",
+    "TrailMark",
     "VehicleHello",
     "VehicleProfile",
     "VehicleState",
     "VehicleSummary",
+    "VideoDemand",
+    "VideoFrame",
+    "VideoHello",
+    "VirtualState",
+    "VirtualTrail",
     "Watch",
+    "WatchVideo",
     "Welcome",
     "compress_tile",
     "decode",

@@ -72,12 +72,17 @@ ToOperator = (
 )
 FromViewer = session.Ack | video.WatchVideo
 ToViewer = session.Ack | session.Refusal | session.Welcome | video.VideoFrame
+FromCameras = session.Ack | session.Refusal | video.VideoHello | video.VideoFrame
+ToCameras = session.Ack | session.Refusal | session.Welcome | video.VideoDemand
 AnyVideo = video.VideoHello | video.WatchVideo | video.VideoDemand | video.VideoFrame
 
-_MODELS: dict[str, type[Message]] = {
-    model.model_fields["type"].default: model
-    for model in get_args(FromVehicle | ToVehicle | FromOperator | ToOperator | AnyVideo)
-}
+
+def by_type(messages: object) -> dict[str, type[Message]]:
+    """The members of a union of messages, by their `type` on the wire."""
+    return {model.model_fields["type"].default: model for model in get_args(messages)}
+
+
+MODELS = by_type(FromVehicle | ToVehicle | FromOperator | ToOperator | AnyVideo)
 
 
 class ProtocolError(ValueError):
@@ -110,11 +115,11 @@ def decode(frame: bytes) -> Message:
     kind = fields.get("type") if isinstance(fields, dict) else None
     if not isinstance(kind, str):
         raise ProtocolError("malformed", "A frame must be a map with a string under 'type'.")
-    if kind not in _MODELS:
+    if kind not in MODELS:
         text = f"There is no message of type {kind[:40]!r}."
         raise ProtocolError("unknown_type", text, fields.get("id"))
     try:
-        return _MODELS[kind].model_validate(fields)
+        return MODELS[kind].model_validate(fields)
     except ValidationError as error:
         first = error.errors(include_url=False, include_input=False)[0]
         place = ".".join(str(part) for part in (kind, *first["loc"]))

@@ -8,6 +8,7 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
 
 from farhelm_protocol import channel, codec, tiles
+from farhelm_protocol.asyncapi import record_schemas
 from farhelm_protocol.messages import base, corridor
 
 CONSTANTS = {
@@ -58,5 +59,30 @@ def operator_schema() -> JsonSchemaValue:
     return schema
 
 
+def reading_rules() -> dict[str, dict[str, Any]]:
+    """What the page must do to a frame to see what `decode` sees, by message type or record name.
+
+    The tower passes a vehicle's frames on as they came: without defaults, and with unknown names.
+    """
+    messages = codec.by_type(codec.ToOperator)
+    types = {model.__name__: kind for kind, model in messages.items()}
+    rules: dict[str, dict[str, Any]] = {}
+    for name, record in record_schemas(messages.values()).items():
+        fields = {key: _reading_rule(field) for key, field in record["properties"].items()}
+        rules[types.get(name, name)] = {key: rule for key, rule in fields.items() if rule}
+    return rules
+
+
+def _reading_rule(field: JsonSchemaValue) -> dict[str, Any]:
+    rule = dict(field.get("x-growing", {}))
+    if "default" in field:
+        rule["default"] = field["default"]
+    for form in field.get("anyOf", [field]):
+        if reference := form.get("items", form).get("$ref"):
+            rule["record"] = reference.rpartition("/")[2]
+    return rule
+
+
 if __name__ == "__main__":
-    print(json.dumps({"schema": operator_schema(), "constants": CONSTANTS}))
+    constants = CONSTANTS | {"READING_RULES": reading_rules()}
+    print(json.dumps({"schema": operator_schema(), "constants": constants}))

@@ -1,13 +1,30 @@
 """Hypothesis strategies for frames that are nearly right."""
 
+import math
+
 import msgpack
 from hypothesis import strategies as st
 from tests.protocol.samples import ONE_OF_EACH
 
 from farhelm_protocol import encode
 
+_EDGE_VALUES = [
+    None,
+    True,
+    [],
+    {},
+    "",
+    "new",
+    b"",
+    -1,
+    2**53,
+    2**64 - 1,
+    1e308,
+    math.nan,
+    "é" * 500,
+]
 _ODD_VALUES = st.one_of(
-    st.sampled_from([None, True, [], {}, "", b"", -1, 2**53, 2**64 - 1, 1e308, "é" * 500]),
+    st.sampled_from(_EDGE_VALUES),
     st.floats(),
     st.text(max_size=8),
     st.binary(max_size=8),
@@ -23,8 +40,8 @@ def _places(value):
 
 
 @st.composite
-def with_a_wrong_field(draw):
-    fields = draw(st.sampled_from(ONE_OF_EACH)).model_dump()
+def with_a_wrong_field(draw, message):
+    fields = message.model_dump()
     container, key = draw(st.sampled_from(list(_places(fields))))
     if draw(st.booleans()):
         container[key] = draw(_ODD_VALUES)
@@ -34,10 +51,28 @@ def with_a_wrong_field(draw):
 
 
 @st.composite
-def with_wrong_bytes(draw):
-    frame = encode(draw(st.sampled_from(ONE_OF_EACH)))
+def with_wrong_bytes(draw, message):
+    frame = encode(message)
     start = draw(st.integers(0, len(frame) - 1))
     return frame[:start] + draw(st.binary(max_size=4)) + frame[start + draw(st.integers(0, 4)) :]
 
 
-mutated_frames = with_a_wrong_field() | with_wrong_bytes()
+def mutations_of(message):
+    return with_a_wrong_field(message) | with_wrong_bytes(message)
+
+
+def with_each_field_wrong(message):
+    """Every field in turn: left out, and set to each of the odd values."""
+    fields = message.model_dump()
+    for container, key in list(_places(fields)):
+        right = container[key]
+        for value in _EDGE_VALUES:
+            container[key] = value
+            yield msgpack.packb(fields)
+        if isinstance(container, dict):
+            del container[key]
+            yield msgpack.packb(fields)
+        container[key] = right
+
+
+mutated_frames = st.sampled_from(ONE_OF_EACH).flatmap(mutations_of)

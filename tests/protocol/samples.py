@@ -81,11 +81,33 @@ _TRAJECTORY = wire.PlannedTrajectory(
 _PEDESTRIAN = wire.RoadUser(
     id=1, kind="pedestrian", pose=ORIGIN, length_m=1, width_m=1, speed_mps=1, predictions=[LINE]
 )
+_CAMERA = wire.Camera(
+    id="front",
+    label="Front, 90°",
+    width=640,
+    height=360,
+    fx=320,
+    fy=320,
+    cx=320,
+    cy=180,
+    ahead_m=2,
+    left_m=0,
+    up_m=1.5,
+    yaw=0,
+    pitch=0.1,
+    roll=0,
+)
 
 ONE_OF_EACH = [
     wire.Ack(received=3),
     wire.Refusal(reason=wire.Reason(code="why", text="Because.")),
-    vehicle_hello(scenarios=[wire.ScenarioChoice(id="site", title="Building site")]),
+    vehicle_hello(
+        sensors=["grid", "gnss"],
+        anchor=wire.Anchor(x=691e3, y=5334e3, latitude_deg=48.1308, longitude_deg=11.5669),
+        options=[wire.Option(id="planner", label="Planner", choices=["chomp", "sqp"])],
+        cameras=[_CAMERA],
+        scenarios=[wire.ScenarioChoice(id="site", title="Building site")],
+    ),
     operator_hello(),
     wire.Welcome(shaping=True),
     wire.Watch(vehicle="car-1"),
@@ -93,7 +115,9 @@ ONE_OF_EACH = [
     wire.Release(vehicle="car-1"),
     wire.Lease(vehicle="car-1", epoch=2, holder="Ada"),
     wire.ShapeLink(vehicle="car-1", shape=wire.LinkShape(rtt_ms=300, jitter_ms=50)),
-    wire.Fleet(vehicles=[wire.VehicleSummary(vehicle="car-1", online=True)]),
+    wire.Fleet(
+        vehicles=[wire.VehicleSummary(vehicle="car-1", online=True, shape=wire.LinkShape())]
+    ),
     command(wire.Presence),
     command(wire.Engage, id="i1", mode="corridor"),
     command(wire.EmergencyStop, id="i2"),
@@ -124,4 +148,16 @@ ONE_OF_EACH = [
     tile(),
     wire.Lanes(lanes=[wire.LaneOutline(left=LINE, right=LINE)]),
     wire.Mission(title="Building site", problem="The lane is blocked.", route=LINE),
+    wire.VideoHello(vehicle="car-1", boot="boot-1"),
+    wire.WatchVideo(vehicle="car-1", cameras=["front"], codec="h264"),
+    wire.VideoDemand(feeds=[wire.Feed(camera="front", codec="h264", key_requests=1)]),
+    wire.VideoFrame(
+        boot="boot-1",
+        camera="front",
+        codec="jpeg",
+        key=True,
+        stamp=1.0,
+        pose=ORIGIN,
+        data=b"\xff\xd8\xff\xd9",
+    ),
 ]

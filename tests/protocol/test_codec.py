@@ -1,14 +1,16 @@
 import math
-from typing import get_args
 
 import msgpack
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 from tests.protocol import samples
-from tests.protocol.mutations import mutated_frames
+from tests.protocol.mutations import mutations_of, with_each_field_wrong
 
 import farhelm_protocol as wire
 from farhelm_protocol import ProtocolError, codec, decode, encode
+
+each_message = pytest.mark.parametrize("message", samples.ONE_OF_EACH, ids=lambda each: each.type)
 
 
 def changed(message, **fields):
@@ -22,11 +24,10 @@ def refusal_of(frame):
 
 
 def test_the_samples_cover_every_message():
-    kinds = get_args(codec.FromVehicle | codec.ToVehicle | codec.FromOperator | codec.ToOperator)
-    assert {type(message) for message in samples.ONE_OF_EACH} == set(kinds)
+    assert {type(message) for message in samples.ONE_OF_EACH} == set(codec.MODELS.values())
 
 
-@pytest.mark.parametrize("message", samples.ONE_OF_EACH, ids=lambda message: message.type)
+@each_message
 def test_a_message_survives_the_wire(message):
     assert decode(encode(message)) == message
 
@@ -95,11 +96,24 @@ def test_a_sender_cannot_encode_what_its_receiver_would_refuse():
         encode(wire.Lanes(lanes=[wire.LaneOutline(left=edge, right=edge)] * 3))
 
 
-@settings(max_examples=600)
-@given(mutated_frames)
-def test_a_mutated_frame_is_either_a_sound_message_or_a_sendable_refusal(frame):
+def assert_sound_or_refused(frame):
     try:
         message = decode(frame)
     except ProtocolError as error:
         message = wire.Refusal(reason=error.reason)
     assert decode(encode(message)) == message
+
+
+@each_message
+@settings(max_examples=25)
+@given(data=st.data())
+def test_a_mutated_frame_is_either_a_sound_message_or_a_sendable_refusal(message, data):
+    assert_sound_or_refused(data.draw(mutations_of(message)))
+
+
+@each_message
+def test_so_is_a_frame_with_any_one_field_wrong_or_cut_short_anywhere(message):
+    for frame in with_each_field_wrong(message):
+        assert_sound_or_refused(frame)
+    whole = encode(message)
+    assert {refusal_of(whole[:end]).reason.code for end in range(len(whole))} == {"malformed"}

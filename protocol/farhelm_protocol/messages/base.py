@@ -1,11 +1,20 @@
 """What all messages share: validation rules, bounded field types and packed arrays."""
 
 from collections.abc import Hashable
-from typing import Annotated, ClassVar, Literal, Self
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    GetCoreSchemaHandler,
+    GetJsonSchemaHandler,
+)
+from pydantic_core import CoreSchema, core_schema
 
 PROTOCOL_VERSION = 1
 MAX_COORDINATE_M = 1e10
@@ -20,6 +29,35 @@ Count = Annotated[int, Field(ge=0, lt=2**53)]
 Stamp = Annotated[float, Field(ge=0, description="Seconds on the vehicle's monotonic clock.")]
 Indicator = Literal["off", "left", "right"]
 Mode = Literal["direct", "corridor", "suggest", "virtual", "goal"]
+
+
+@dataclass(frozen=True)
+class Growing:
+    """Marks names that a newer sender may add to, where it is safe not to know one.
+
+    An unknown name is left out of a list, and elsewhere is read as `fallback`.
+    """
+
+    names: object
+    """The Literal of the known ones."""
+    fallback: str | None = None
+
+    def __get_pydantic_core_schema__(self, source: Any, inner: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_before_validator_function(self._read, inner(source))
+
+    def __get_pydantic_json_schema__(
+        self, schema: CoreSchema, inner: GetJsonSchemaHandler
+    ) -> dict[str, Any]:
+        growing = {"known": list(get_args(self.names)), "fallback": self.fallback}
+        return inner(schema) | {"x-growing": growing}
+
+    def _read(self, value: object) -> object:
+        if isinstance(value, list):
+            return [each for each in value if not self._is_new(each)]
+        return self.fallback if self._is_new(value) else value
+
+    def _is_new(self, value: object) -> bool:
+        return isinstance(value, str) and value not in get_args(self.names)
 
 
 class Record(BaseModel):

@@ -9,6 +9,7 @@ from farhelm_protocol.messages.base import (
     PROTOCOL_VERSION,
     Coordinate,
     Count,
+    Growing,
     Label,
     Message,
     Mode,
@@ -79,7 +80,8 @@ class VehicleHello(Message):
     epoch: Count = 0
     """The highest lease epoch it has seen, so that a restarted tower counts on from there."""
     profile: VehicleProfile
-    modes: Annotated[list[Mode], Field(max_length=5)]
+    modes: Annotated[list[Mode], Field(max_length=32), Growing(Mode)]
+    """Those that it can be engaged in."""
     sensors: Annotated[list[Name], Field(max_length=32)] = []
     """An open set. `grid` promises grid tiles, `tracks` road users, and `lanes` lanes."""
     anchor: Anchor | None = None

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field
 from farhelm_protocol.messages.base import (
     Count,
     Floats,
+    Growing,
     Indicator,
     Label,
     Message,
@@ -53,9 +54,9 @@ class VehicleState(Stream):
     """At the wheels; positive to the left."""
     phase: Phase
     """Both stops latch until an operator engages again."""
-    mode: Mode | None = None
+    mode: Annotated[Mode | None, Growing(Mode)] = None
     """The selected mode."""
-    driving_mode: Mode | None = None
+    driving_mode: Annotated[Mode | None, Growing(Mode)] = None
     """The mode whose intent is being driven: the one before, until the selected one has any."""
     speed_limit_mps: float
     loop_age_s: float | None = None
@@ -124,7 +125,7 @@ class Plan(Stream):
 
 class RoadUser(Record):
     id: Count
-    kind: ObjectKind
+    kind: Annotated[ObjectKind, Growing(ObjectKind, fallback="unknown")]
     pose: Pose
     """Of its centre."""
     length_m: Annotated[float, Field(gt=0, le=100)]
