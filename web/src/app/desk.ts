@@ -4,6 +4,7 @@ import type { Shortcut } from "../keyboard/shortcuts";
 import { arrange } from "../modes/arrangement";
 import type { DrivingMode, ModeFactory } from "../modes/drivingMode";
 import { Helm } from "../modes/helm";
+import { offeredLayers } from "../modes/offeredLayers";
 import { MODES, type Mode } from "../protocol";
 import { sceneLayers } from "../scene/layers";
 import { Scene } from "../scene/scene";
@@ -49,7 +50,11 @@ export class Desk {
       () => station.picture.peek()?.latched.peek() && this.helm.engage(),
     );
     this.input.onPress("cancel", () => this.helm.driving.peek() && this.helm.cancel());
-    effect(() => (station.boot.value ? untracked(() => this.#board()) : undefined));
+    // A vehicle may repeat its hello with other modes, as when a sensor has failed.
+    const fitted = computed(
+      () => station.boot.value && `${station.boot.value}/${this.helm.usable.value}`,
+    );
+    effect(() => (fitted.value ? untracked(() => this.#board()) : undefined));
     effect(() => {
       const name = this.helm.selected.value;
       const mode = name && this.#modes.value.get(name);
@@ -58,8 +63,11 @@ export class Desk {
     effect(() => {
       const mode = this.mode.value;
       this.scene.tool = mode?.tool ?? null;
-      this.scene.layers.value = mode?.layers ?? sceneLayers(null);
       return () => mode?.tool?.abort();
+    });
+    effect(() => {
+      const layers = this.mode.value?.layers ?? sceneLayers(null);
+      this.scene.layers.value = offeredLayers(layers, station.picture.value);
     });
   }
 

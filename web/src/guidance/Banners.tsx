@@ -1,5 +1,6 @@
 import {
   CircleAlert,
+  EyeOff,
   Flag,
   type LucideIcon,
   OctagonPause,
@@ -68,6 +69,9 @@ export function Banners({ desk }: { desk: Desk }) {
             Engage again
           </Button>
         </Banner>
+      )}
+      {picture?.phase.value && !picture.has("grid") && (
+        <Banner icon={EyeOff} tone="caution" text="This vehicle does not report obstacles" />
       )}
       {outcome === "arrived" && <Banner icon={Flag} tone="good" text="Arrived without contact" />}
       {outcome === "contact" && (

@@ -30,5 +30,5 @@ export function nextStep(station: Station, mode: Pick<DrivingMode, "hint"> | nul
     return { text: `Well done. ${next}, or drive on.`, tone: "good" };
   }
   if (outcome === "contact") return { text: "Stop, and check what was touched.", tone: "danger" };
-  return mode?.hint() ?? { text: "This workstation has none of the vehicle's modes." };
+  return mode?.hint() ?? { text: "This vehicle offers no mode to drive it in. Space still stops." };
 }

@@ -1,4 +1,4 @@
-import { decode, encode } from "@msgpack/msgpack";
+import { encode } from "@msgpack/msgpack";
 import { signal } from "@preact/signals";
 import {
   ACK_INTERVAL_S,
@@ -7,6 +7,7 @@ import {
   PROTOCOL_VERSION,
   type ToOperator,
 } from "../protocol";
+import { readFrame } from "../protocol/reading";
 import type { Identity } from "./identity";
 
 export const SESSION_TAKEN = 4001;
@@ -136,8 +137,7 @@ export class Connection {
 
 function parse(frame: ArrayBuffer): ToOperator | null {
   try {
-    // The tower has validated every field already.
-    return decode(frame) as ToOperator;
+    return readFrame(frame);
   } catch (error) {
     console.warn("The tower sent a frame that is not msgpack.", error);
     return null;

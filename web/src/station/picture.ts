@@ -19,6 +19,10 @@ import { TileStore } from "./tileStore";
 
 export const nowS = () => performance.now() / 1000;
 
+/** The sensors that the page knows, and the stream that each of them feeds. */
+const SENSOR_STREAMS = { grid: "grid_tile", tracks: "road_users", lanes: "lanes" } as const;
+export type Sensor = keyof typeof SENSOR_STREAMS;
+
 /** The newest of everything that one vehicle has sent since its hello. */
 export class Picture {
   readonly profile: VehicleProfile;
@@ -36,6 +40,7 @@ export class Picture {
   /** What the scene last put on the screen. Commands vouch for this, not for what has arrived. */
   shown: { stamp: number; pose: Pose } | null = null;
   readonly #newest = new Map<string, Signal<ToOperator | null>>();
+  readonly #heard = signal(new Set<ToOperator["type"]>());
 
   constructor(readonly hello: VehicleHello) {
     this.profile = hello.profile;
@@ -46,8 +51,20 @@ export class Picture {
     return this.#slot(type) as Signal<MessageOf<T> | null>;
   }
 
+  /** Declared, or at work without having been: what a vehicle sees is never hidden. */
+  has(sensor: Sensor): boolean {
+    return this.hello.sensors.includes(sensor) || this.sends(SENSOR_STREAMS[sensor]);
+  }
+
+  /** Reads a signal that changes only with the first message of each type. */
+  sends(type: ToOperator["type"]): boolean {
+    return this.#heard.value.has(type);
+  }
+
   take(message: ToOperator): void {
     this.#slot(message.type).value = message;
+    const heard = this.#heard.peek();
+    if (!heard.has(message.type)) this.#heard.value = new Set([...heard, message.type]);
     switch (message.type) {
       case "state":
         this.#takeState(message);
