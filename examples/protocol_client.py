@@ -1,0 +1,163 @@
+"""A simulated cart that speaks the protocol of docs/protocol.md, in the direct mode.
+
+It needs only msgpack and websockets: python protocol_client.py ws://127.0.0.1:8000
+"""
+
+import asyncio
+import contextlib
+import math
+import secrets
+import sys
+import time
+
+import msgpack
+import websockets
+
+PROFILE = {
+    "name": "cart",
+    "wheelbase_m": 1.6,
+    "width_m": 1.2,
+    "grid_resolution_m": 0.1,
+    "front_overhang_m": 0.4,
+    "rear_overhang_m": 0.4,
+    "steer_lag_s": 0,
+    "accel_lag_s": 0,
+    "max_steer_rad": 0.5,
+    "max_steer_rate_rad_s": 20,
+    "max_accel_mps2": 2,
+    "max_decel_mps2": 4,
+    "max_speed_mps": 3,
+    "max_reverse_speed_mps": 3,
+}  # fmt: skip
+TICK_S = 0.04
+
+
+class Cart:
+    def __init__(self):
+        self.boot, self.epoch, self.phase, self.limit = secrets.token_hex(8), 0, "waiting", 2
+        self.x = self.y = self.yaw = self.speed = self.accel = self.steer = 0.0
+        self.stick, self.stick_at, self.vouched_at, self.latched_at = None, 0, 0, 0
+        self.answers, self.outbox = {}, []
+        self.sent = self.acknowledged = self.received = 0
+
+    def send(self, kind, **fields):
+        self.sent += kind != "ack"
+        self.outbox.append(msgpack.packb({"type": kind, **fields}))
+
+    def connect(self):
+        self.outbox, self.sent, self.acknowledged, self.received = [], 0, 0, 0
+        identity = {"protocol": 1, "vehicle": "cart", "boot": self.boot, "epoch": self.epoch}
+        self.send("vehicle_hello", **identity, profile=PROFILE, modes=["direct"])
+
+    def receive(self, frame, now):
+        message = msgpack.unpackb(frame)
+        self.received += message["type"] != "ack"
+        if message["type"] == "ack":
+            self.acknowledged = message["received"]
+        elif message["type"] == "refusal":
+            print("The tower says:", message["reason"]["text"])
+        elif message["type"] == "lease" and message["epoch"] > self.epoch:
+            self.epoch = message["epoch"]
+            self.latch("minimal_risk_stop", now)  # control has changed hands
+        elif "view_stamp" in message and "id" in message:  # an intent: obey once, answer always
+            if message["id"] not in self.answers:
+                self.answers = dict(list(self.answers.items())[-500:])
+                self.answers[message["id"]] = self.obey(message, now)
+            code = self.answers[message["id"]]
+            refusal = code and {"code": code, "text": f"The cart refuses: {code}."}
+            self.send("intent_result", id=message["id"], refusal=refusal)
+        elif "view_stamp" in message:
+            self.obey(message, now)
+
+    def obey(self, command, now):
+        """Returns the code of a refusal, or None."""
+        kind, age = command["type"], now - command["view_stamp"]
+        if kind == "emergency_stop":
+            return self.latch("emergency_stop", now)
+        if command["epoch"] != self.epoch:
+            return "old_epoch"
+        if kind != "cancel" and not 0 <= age <= (1.5 if kind == "drive" else 3):
+            return "stale_view" if age > 0 else "future_view"
+        if kind == "engage" and command["view_stamp"] < self.latched_at:
+            return "unseen_stop"
+        if kind == "engage" and command["mode"] == "direct":
+            self.phase, self.stick = "engaged", None
+        elif kind == "drive" and self.phase == "engaged":
+            self.stick, self.stick_at = command, now
+        elif kind == "set_speed_limit" and command["speed_mps"] <= PROFILE["max_speed_mps"]:
+            self.limit = command["speed_mps"]
+        elif kind == "cancel":
+            self.stick = None
+            return None
+        elif kind != "presence":
+            return "too_fast" if kind == "set_speed_limit" else "unsupported"
+        self.vouched_at = now
+        return None
+
+    def latch(self, phase, now):
+        if self.phase == "engaged" or phase == "emergency_stop":
+            self.phase, self.latched_at, self.stick = phase, now, None
+
+    def tick(self, now, step_s):
+        """Runs whether or not there is a link: this is the watchdog."""
+        if now - self.vouched_at > 3 or (self.stick and now - self.stick_at > 1):
+            self.latch("minimal_risk_stop", now)
+        wanted, rate = 0, PROFILE["max_decel_mps2"]
+        if (stick := self.stick) and stick["hold"] and now - self.stick_at < 0.3:
+            wanted = min(stick["speed_mps"], self.limit) * (-1 if stick.get("reverse") else 1)
+            rate = min(stick["accel_mps2"], PROFILE["max_accel_mps2"])
+            self.steer = stick["steering"] * PROFILE["max_steer_rad"]
+        # A real vehicle commands its actuators here, and reads its odometry.
+        self.accel = min(max((wanted - self.speed) / step_s, -rate), rate)
+        self.speed += self.accel * step_s
+        self.yaw += self.speed * step_s * math.tan(self.steer) / PROFILE["wheelbase_m"]
+        self.x += self.speed * step_s * math.cos(self.yaw)
+        self.y += self.speed * step_s * math.sin(self.yaw)
+
+    def poll(self, now):
+        """The frames to write now."""
+        pose = {"x": self.x, "y": self.y, "yaw": math.remainder(self.yaw, math.tau)}
+        motion = {"speed_mps": self.speed, "accel_mps2": self.accel, "steer_rad": self.steer}
+        status = {"phase": self.phase, "mode": "direct", "speed_limit_mps": self.limit}
+        status |= {"driving_mode": self.stick and "direct", "reverse": self.speed < 0}
+        if self.sent - self.acknowledged < 25:  # or old states would queue up in a stalled link
+            self.send("state", stamp=now, pose=pose, **motion, **status)
+        self.send("ack", received=self.received)
+        frames, self.outbox = self.outbox, []
+        return frames
+
+
+async def main(tower):
+    cart = Cart()
+
+    async def control():
+        while True:
+            before = time.monotonic()
+            await asyncio.sleep(TICK_S)
+            cart.tick(time.monotonic(), time.monotonic() - before)
+
+    async def converse(socket):
+        heard_at = time.monotonic()
+        while time.monotonic() - heard_at < 10:  # a socket can die without closing
+            for frame in cart.poll(time.monotonic()):
+                await socket.send(frame)
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(TICK_S):
+                    while True:
+                        cart.receive(await socket.recv(), heard_at := time.monotonic())
+
+    async def stay_connected():
+        async for socket in websockets.connect(f"{tower}/ws/v1/vehicle", ping_interval=None):
+            cart.connect()
+            with contextlib.suppress(websockets.ConnectionClosed):
+                await converse(socket)
+            if socket.close_code in (4001, 4002, 4009):
+                sys.exit(1)  # the tower has said why, and another try would end the same way
+            await asyncio.sleep(1)
+
+    await asyncio.gather(control(), stay_connected())
+
+
+if __name__ == "__main__":
+    with contextlib.suppress(KeyboardInterrupt):
+        asyncio.run(main(sys.argv[1] if sys.argv[1:] else "ws://127.0.0.1:8000"))

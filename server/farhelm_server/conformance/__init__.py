@@ -1,0 +1,1 @@
+"""Plays the tower to one vehicle, and reports whether that keeps to the protocol."""

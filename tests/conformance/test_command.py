@@ -1,0 +1,67 @@
+"""The command and the example as two processes on loopback."""
+
+import re
+import socket
+import subprocess
+import sys
+
+import pytest
+import typer
+from tests.conformance.rig import EXAMPLE
+from typer.testing import CliRunner
+
+from farhelm_cli.check_vehicle import check_vehicle
+
+RUN = "import typer, farhelm_cli.check_vehicle as c; typer.run(c.check_vehicle)"
+
+
+def check(client, typed):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", RUN, "--port", "0"], **pipes) as checker:
+        tower = re.search(r"ws://127\.0\.0\.1:\d+", checker.stdout.readline())[0]
+        with subprocess.Popen([sys.executable, client, tower]) as vehicle:
+            try:
+                return checker.communicate(typed, timeout=90)[0], checker.returncode
+            finally:
+                checker.kill()
+                vehicle.kill()
+
+
+def test_the_example_is_checked_over_a_socket_and_not_moved_on_a_mere_yes():
+    report, status = check(EXAMPLE, typed="y\n")
+    assert re.search(
+        r"PASS +handshake +opens with a valid vehicle_hello \(cart; modes: direct", report
+    )
+    if status:
+        # A busy host can spoil a measured rate, and the simulated-time tests cover those.
+        assert re.findall(r"FAIL +(\w+)", report)[0] in ("rates", "acknowledgements", "units")
+        return
+    assert re.search(r"PASS +link loss +reconnects", report)
+    assert report.index("ENGAGE AND MOVE cart") < report.index("Moving the vehicle was not allowed")
+    assert report.endswith(" 12 skipped\n")
+
+
+def test_a_broken_client_is_told_why_and_the_status_is_1(tmp_path):
+    broken = tmp_path / "client.py"
+    broken.write_text(EXAMPLE.read_text().replace('"wheelbase_m": 1.6', '"wheelbase_m": 1600'))
+    report, status = check(broken, typed="")
+    assert status == 1
+    assert "vehicle_hello.profile.wheelbase_m: Input should be less than or equal to 30" in report
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        (["--port", "0", "--wait-s", "0"], "no vehicle came"),
+        (["--port", "0", "--wait-s", "nan"], "--wait-s nan"),
+        (["--port", "{taken}"], "Choose another --host or --port"),
+    ],
+)
+def test_without_a_vehicle_or_a_port_it_says_so(arguments, complaint):
+    app = typer.Typer()
+    app.command()(check_vehicle)
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        result = CliRunner().invoke(app, [each.format(taken=port) for each in arguments])
+    assert result.exit_code == 2
+    assert complaint in result.stderr

@@ -1,0 +1,43 @@
+import { spawn } from "node:child_process";
+import { fileURLToPath } from "node:url";
+import { expect, test } from "@playwright/test";
+import { Operator, poll } from "./operator";
+
+const CLIENT = fileURLToPath(new URL("../../examples/protocol_client.py", import.meta.url));
+
+test("a client that sends the least is offered what it has, and is driven", async ({ page }) => {
+  const errors: string[] = [];
+  page.on("pageerror", (error) => errors.push(error.message));
+  const tower = spawn("farhelm", ["tower", "--port", "0"]);
+  const processes = [tower];
+  try {
+    let output = "";
+    tower.stdout.on("data", (chunk) => {
+      output += chunk;
+    });
+    await poll(() => output).toContain("Ctrl+C");
+    const [address] = output.match(/127\.0\.0\.1:\d+/);
+    processes.push(spawn("python", [CLIENT, `ws://${address}`]));
+    const operator = new Operator(page);
+    await operator.open(`http://${address}`);
+
+    const modes = page.getByRole("navigation", { name: "Mode" }).getByRole("button");
+    await expect(modes).toHaveText([/Direct/]);
+    await expect(operator.banner("does not report obstacles")).toBeVisible();
+    await page.keyboard.press("l");
+    await expect(operator.region("Legend")).toContainText("Free corridor");
+    await expect(operator.region("Legend")).not.toContainText(/Sensed space|Tracked|Lanes/);
+    await page.keyboard.press("p");
+
+    await page.keyboard.down("Shift");
+    await page.keyboard.down("w");
+    await page.keyboard.down("a");
+    await poll(() => operator.state.pose.yaw).toBeGreaterThan(0.2);
+    await page.keyboard.press("Space");
+    await expect(operator.banner("Emergency stop")).toBeVisible();
+    await operator.untilStanding();
+    expect(errors).toEqual([]);
+  } finally {
+    for (const each of processes) each.kill();
+  }
+});
