@@ -2,12 +2,14 @@
 
 import math
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 import av
 import numpy as np
 import pytest
 from pyproj import Proj
+from tests.driving.streets import STREET, scenario_of
 from tests.integration.rig import until
 
 from farhelm_agent import (
@@ -19,13 +21,16 @@ from farhelm_agent import (
     VideoInputs,
     load_profile,
 )
+from farhelm_agent.agent import Agent
 from farhelm_agent.files import InputError
 from farhelm_agent.geography import tie_point
 from farhelm_agent.hosting import fittings
 from farhelm_agent.hosting.checks import NonsenseError
 from farhelm_agent.hosting.intake import Intake
+from farhelm_agent.settings import AgentSettings
 from farhelm_agent.settings_file import load_settings
 from farhelm_sim.cameras.rig import cameras_of
+from farhelm_sim.live import LiveWorld
 
 CAR = load_profile("car")
 FRONT = cameras_of(CAR)[0]
@@ -99,7 +104,7 @@ def test_a_file_that_appears_later_is_opened_and_plays_over_and_over(tmp_path, c
     inputs.close()
 
 
-def test_a_camera_source_that_blocks_or_gives_nonsense_raises(monkeypatch):
+def test_a_camera_source_that_blocks_or_gives_nonsense_gives_no_picture(monkeypatch, caplog):
     class Source:
         cameras = (FRONT,)
 
@@ -107,9 +112,33 @@ def test_a_camera_source_that_blocks_or_gives_nonsense_raises(monkeypatch):
             return released.wait() and Image(0.0, np.zeros((4, 4)))
 
     released = threading.Event()
-    with monkeypatch.context() as patch, pytest.raises(TimeoutError):
+    with monkeypatch.context() as patch:
         patch.setattr(fittings, "_CAPTURE_S", 0.01)
-        fittings.GuardedCameras(Source()).capture(FRONT.id)
+        assert fittings.GuardedCameras(Source()).capture(FRONT.id) is None
     released.set()
-    with pytest.raises(NonsenseError, match=r"Image\.pixels"):
-        fittings.GuardedCameras(Source()).capture(FRONT.id)
+    assert fittings.GuardedCameras(Source()).capture(FRONT.id) is None
+    assert "does not return" in caplog.text
+    assert "Image.pixels is not an array of uint8" in caplog.text
+
+
+def test_the_simulator_passes_the_checks_of_a_real_vehicle_and_tells_its_place():
+    anchor = Anchor("EPSG:32632", 500_000.0, 5_316_300.0, approximate=True)
+    world = LiveWorld(replace(scenario_of(STREET), anchor=anchor), seed=0)
+    intake, readings = Intake(CAR, fittings.fittings_of(world).anchor), world.sense(0.0)
+    intake.take(readings, 0.0)
+    grid = intake.mapping(readings, 0.0)()
+    assert (
+        np.bincount(grid.cells.ravel()).tolist()
+        == np.bincount(readings.grid.cells.ravel()).tolist()
+    )
+
+    agent = Agent("car", "boot", world, AgentSettings())
+    agent.connect(0.0)
+    agent.control(0.0)
+    assert agent.should_greet_again
+    agent.connect(0.0)
+    assert not agent.should_greet_again
+    tie = agent.hello.anchor
+    assert (tie.latitude_deg, tie.longitude_deg) == pytest.approx((48, 9), abs=1e-5)
+    assert tie.approximate
+    assert agent.hello.sensors == ["grid", "lanes", "tracks"]

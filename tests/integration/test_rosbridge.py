@@ -116,6 +116,8 @@ def test_the_set_speed_is_signed_does_not_wind_up_and_is_zero_under_full_braking
     held = [drive.command(Actuation(0, 1.0, True), 0.0, 0.02 * k)["speed"] for k in range(500)]
     assert held[50] - held[0] == pytest.approx(-1.0)
     assert held[-1] > -1.5
+    assert drive.command(Actuation(0, -0.01, True), -1.0, 10.0)["speed"] < -1.3
+    assert drive.command(Actuation(0, -2.0, True), -1.0, 10.0)["speed"] == -1.0
     assert drive.command(Actuation(0, -5.5, True), -1.0, 10.0)["speed"] == 0
 
 

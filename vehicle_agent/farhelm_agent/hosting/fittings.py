@@ -1,5 +1,6 @@
 """What a vehicle class says about itself, read and checked once."""
 
+import logging
 import threading
 import time
 from collections.abc import Sequence
@@ -18,9 +19,11 @@ _MAX_LANES = 1_000_000
 _MAX_CAMERAS = 32
 _CAPTURE_S = 1.0
 
+_log = logging.getLogger(__name__)
+
 
 class GuardedCameras:
-    """Raises for a source that blocks or returns nonsense, which costs only the picture."""
+    """A camera that raises, blocks or returns nonsense costs its own picture and no other."""
 
     def __init__(self, source: CameraSource) -> None:
         if not callable(getattr(source, "capture", None)) or not hasattr(source, "cameras"):
@@ -31,8 +34,20 @@ class GuardedCameras:
             raise NonsenseError("two cameras have the same id")
         self.source = source
         self._calls: dict[str, threading.Thread] = {}
+        self._failing: set[str] = set()
 
     def capture(self, camera: str) -> Image | None:
+        try:
+            image = self._capture(camera)
+        except Exception as error:
+            if camera not in self._failing:
+                _log.error("Camera %s has failed: %r", camera, error)
+            self._failing.add(camera)
+            return None
+        self._failing.discard(camera)
+        return image
+
+    def _capture(self, camera: str) -> Image | None:
         outcome: list[object] = []
 
         def call() -> None:

@@ -8,6 +8,8 @@ from farhelm_agent.world.ego import lag_share
 from farhelm_protocol import VehicleProfile
 
 _LONGEST_STEP_S = 0.1
+_STANDING_MPS = 0.02
+_BRAKING_SHARE = 0.1
 _LEAD_S = 0.2
 """How far, beyond the drive's own lag, the set speed may run ahead of a vehicle that is held."""
 
@@ -31,10 +33,14 @@ class Drive:
 
         sign = -1.0 if actuation.reverse else 1.0
         ceiling = profile.max_reverse_speed_mps if actuation.reverse else profile.max_speed_mps
-        lead = profile.max_accel_mps2 * (profile.accel_lag_s + _LEAD_S) if accel > 0 else 0.0
+        # Cruising keeps its lead, which a controller may need against friction. Braking has none.
+        standing = abs(measured_speed) < _STANDING_MPS
+        braking = accel <= (0.0 if standing else -_BRAKING_SHARE * profile.max_decel_mps2)
+        lead = 0.0 if braking else profile.max_accel_mps2 * (profile.accel_lag_s + _LEAD_S)
         speed = min(sign * self._speed + accel * elapsed, sign * measured_speed + lead, ceiling)
-        if accel <= -profile.max_decel_mps2:
-            speed = 0.0  # this may be the last command that the vehicle gets
+        # Full braking may be the last command that the vehicle gets, so it cannot be a ramp.
+        if accel <= -profile.max_decel_mps2 or (standing and braking):
+            speed = 0.0
         self._speed = sign * speed if speed > 0 else 0.0
         return {
             "steering_angle": actuation.steer,

@@ -32,10 +32,10 @@ function Position({ station, anchor }: { station: Station; anchor: Anchor }) {
     ? "The map gives only a rough place"
     : `Heading ${headingDeg(anchor, pose.yaw)}°`;
   return (
-    <div>
+    <>
       <p class={station.stale.value ? "place soft" : "place"}>{place}</p>
       <small class="soft">{station.stale.value ? "Last known position" : remark}</small>
-    </div>
+    </>
   );
 }
 
