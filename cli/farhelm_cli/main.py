@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from farhelm_cli.agent import agent
+from farhelm_cli.check_vehicle import check_vehicle
 from farhelm_cli.demo import demo
 from farhelm_cli.map import show_map
 from farhelm_cli.plan import plan
@@ -19,7 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, tower, sim, agent, run, plan):
+for command in (demo, tower, sim, agent, check_vehicle, run, plan):
     app.command()(command)
 app.command("map")(show_map)
 

@@ -6,18 +6,17 @@ import subprocess
 import sys
 
 import pytest
-import typer
 from tests.conformance.rig import EXAMPLE
 from typer.testing import CliRunner
 
-from farhelm_cli.check_vehicle import check_vehicle
+from farhelm_cli.main import app
 
-RUN = "import typer, farhelm_cli.check_vehicle as c; typer.run(c.check_vehicle)"
+COMMAND = [sys.executable, "-m", "farhelm_cli", "check-vehicle", "--port", "0"]
 
 
 def check(client, typed):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen([sys.executable, "-c", RUN, "--port", "0"], **pipes) as checker:
+    with subprocess.Popen(COMMAND, **pipes) as checker:
         tower = re.search(r"ws://127\.0\.0\.1:\d+", checker.stdout.readline())[0]
         with subprocess.Popen([sys.executable, client, tower]) as vehicle:
             try:
@@ -58,10 +57,10 @@ def test_a_broken_client_is_told_why_and_the_status_is_1(tmp_path):
     ],
 )
 def test_without_a_vehicle_or_a_port_it_says_so(arguments, complaint):
-    app = typer.Typer()
-    app.command()(check_vehicle)
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
-        result = CliRunner().invoke(app, [each.format(taken=port) for each in arguments])
+        result = CliRunner().invoke(
+            app, ["check-vehicle", *(each.format(taken=port) for each in arguments)]
+        )
     assert result.exit_code == 2
     assert complaint in result.stderr

@@ -95,6 +95,8 @@ class Probe:
             self.received += 1
         if isinstance(message, VehicleState):
             self.state = message
+        elif isinstance(message, VehicleHello) and self.sent and message.boot == self.hello.boot:
+            self.hello = message  # repeated, to declare other modes or sensors
 
     def tend(self) -> None:
         if self.mute or not self.sent:
