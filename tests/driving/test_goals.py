@@ -152,10 +152,14 @@ def test_a_long_way_round_is_not_taken_until_it_is_confirmed():
     assert stands_at(run, 34)
 
 
-def test_a_goal_that_is_taken_on_the_way_stops_the_vehicle_with_the_reason():
-    run = engaged(STREET + mover("car", 0, (23, 0), (24, 0), at_x=2))
+def test_a_goal_that_is_taken_on_the_way_stops_the_vehicle_until_it_is_free_again():
+    run = engaged(STREET + mover("car", 0.1, (23, 0), (23.6, 0), at_x=2))
     go(run, 22)
+    assert run.run(15, lambda: goals(run).confirmed[0].failure)
     assert comes_to_rest(run, "goal_occupied", within=15)
+    assert run.run(20, lambda: not any(goal.failure for goal in goals(run).confirmed))
+    assert not goals(run).reached
+    assert stands_at(run, 22)
 
 
 @pytest.mark.parametrize("name", ["car-park", "two-turns", "busy-junction"])

@@ -237,7 +237,9 @@ class GoalMode(DrivingMode):
         self._looked_at = now
         if motion and motion.held_up:
             return partial(self._get_past, errands, rolls_on, view)
-        return partial(self._check_later_legs, errands, view) if errands[0].legs[1:] else None
+        if errands[0].legs[1:] or any(errand.goal.failure for errand in errands):
+            return partial(self._check_later_legs, errands, view)
+        return None
 
     # These three run on the search's thread.
 
@@ -267,17 +269,19 @@ class GoalMode(DrivingMode):
         scout = self._scout(view)
         if any(map(scout.squeezed, errands[0].legs[1:])):
             return self._seek(scout, errands, 0, False, view)
-        return lambda: None
+        return partial(self._forget_failures, errands)
 
     def _note_failure(self, errands: list[Errand], index: int, reason: Reason) -> None:
         if self._itinerary.errands is errands:
-            goal = errands[index].goal.model_copy(update={"failure": reason})
             self._itinerary.errands = [
-                *errands[:index],
-                replace(errands[index], goal=goal),
-                *errands[index + 1 :],
+                each.failing(reason) if k == index else each for k, each in enumerate(errands)
             ]
             self._replanned_at += (_PATIENCE - 1) * self._own.replan_period_s
+
+    def _forget_failures(self, errands: list[Errand]) -> None:
+        """The way has opened again."""
+        if self._itinerary.errands is errands and self._motion and self._motion.trouble is None:
+            self._itinerary.errands = [errand.failing(None) for errand in errands]
 
     def _take(self, errands: list[Errand], detour: Detour, near: bool, view: View) -> None:
         """Unless the itinerary has changed since the search began."""

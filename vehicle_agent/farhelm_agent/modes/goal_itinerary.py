@@ -13,7 +13,7 @@ from farhelm_agent.planning.manoeuvre.legs import Leg
 from farhelm_agent.planning.manoeuvre.search import Start
 from farhelm_agent.planning.manoeuvre.settings import GoalSettings
 from farhelm_agent.world.ego import Ego
-from farhelm_protocol import VehicleProfile
+from farhelm_protocol import Reason, VehicleProfile
 from farhelm_protocol.messages.goal import Goal
 
 _ASTRAY_RAD = 0.2
@@ -36,6 +36,9 @@ class Errand:
     def by(self, way: Way) -> Self:
         shown = self.goal.model_copy(update={"manoeuvre": way.shown, "failure": None})
         return replace(self, goal=shown, legs=way.legs)
+
+    def failing(self, reason: Reason | None) -> Self:
+        return replace(self, goal=self.goal.model_copy(update={"failure": reason}))
 
     def also_along(self, leg: Leg) -> Self:
         """Where the vehicle was going anyway counts as approved."""

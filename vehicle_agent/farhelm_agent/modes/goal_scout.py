@@ -32,7 +32,7 @@ from farhelm_protocol.messages import goal as wire
 _SHOWN_SPACING_M = 0.6
 _SHOWN_POINTS = 200
 _POLYGON_REACH_M = 36.0
-_POLYGON_TOLERANCE_M = 0.15
+_POLYGON_TOLERANCES_M = (0.15, 0.3, 0.6, 1.2, 2.4)
 _POLYGON_POINTS = 400
 
 
@@ -137,10 +137,11 @@ class Scout:
         site = self._site(window_round(seeds, _POLYGON_REACH_M * scale))
         frame = coarse_frame(site.raster, settings.search.cell_m * scale)
         parts = grow_polygon(site, seeds, frame, settings.polygon, scale)
-        tolerance = _POLYGON_TOLERANCE_M * scale
-        while sum(map(len, rings := united(parts, tolerance)[: wire.MAX_RINGS])) > _POLYGON_POINTS:
-            tolerance *= 2
-        return wire.FreeSpacePolygon(rings=[Points.pack(ring) for ring in rings])
+        for tolerance in _POLYGON_TOLERANCES_M:
+            rings = united(parts, tolerance * scale)[: wire.MAX_RINGS]
+            if sum(map(len, rings)) <= _POLYGON_POINTS:
+                return wire.FreeSpacePolygon(rings=[Points.pack(ring) for ring in rings])
+        return wire.FreeSpacePolygon()
 
     @cached_property
     def _predictions(self) -> list[Prediction]:
