@@ -20,7 +20,7 @@ function save(drive: Drive): void {
 
 function sensorsOf({ sensors, cameras }: VehicleHello): string {
   const names = sensors.map((name) => (name === "gnss" ? "GNSS" : name.replaceAll("_", " ")));
-  if (cameras.length) names.push(cameras.length > 1 ? `${cameras.length} cameras` : "camera");
+  if (cameras.length) names.push(cameras.length > 1 ? `${cameras.length}\u00a0cameras` : "camera");
   return names.join(", ");
 }
 
