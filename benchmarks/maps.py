@@ -106,7 +106,7 @@ def cost_of(path: Path, small: Path) -> str:
 def scaling(folder: Path) -> None:
     for make, sizes, small in (
         (lanelet_town, (25, 250, 2500), DATA / "lanelet2/autoware_overlap_parking.osm"),
-        (tiled_floor, (1, 10, 50), DATA / "rosmap/nav2_tb3/tb3_sandbox.yaml"),
+        (tiled_floor, (1, 10), DATA / "rosmap/nav2_tb3/tb3_sandbox.yaml"),
     ):
         for size in sizes:
             with ProcessPoolExecutor(1, get_context("spawn")) as pool:

@@ -150,6 +150,8 @@ def _resolve(file: ScenarioFile, street_map: StreetMap, path: Path) -> Scenario:
         route = round_corners(file.route)
     else:
         route = wayfinder.route(start)
+        if file.start is None and problem is None and street_map.lanes and road is not None:
+            route = wayfinder.short_of_tight_places(route)
         if len(route) < 2:
             raise InputError(path, "none is given, and no way leads on from the start", "route")
     slow_drive_s = float(arc_lengths(route)[-1]) / (_SLOW_PACE_MPS * size_scale(profile))

@@ -10,7 +10,7 @@ from farhelm_sim.maps.roaming import Roaming
 from farhelm_sim.maps.routing import OPEN_ROUTE_M, LaneRoutes
 from farhelm_sim.maps.street_map import StreetMap
 from farhelm_sim.placement import Placement
-from farhelm_sim.shapes import size_scale
+from farhelm_sim.shapes import arc_lengths, size_scale
 
 _LONG_ENOUGH = 0.9
 """Of a full route's length. The first start with so much room ahead is taken."""
@@ -37,6 +37,13 @@ class Wayfinder:
         if isinstance(self._ways, Roaming):
             return self._ways.route(start)
         return self._placement.ending_on_road(self._ways.route(start, self._goal))
+
+    def short_of_tight_places(self, route: Array) -> Array:
+        """Up to the first bend or neck where the kerbs leave the body no room."""
+        along = arc_lengths(route)
+        clear = Placement(self._profile, self._map.road, ()).clear_length(route)
+        kept = route[along <= clear - self._profile.length_m]
+        return kept if clear < along[-1] and len(kept) > 1 else route
 
     def free_start(self) -> tuple[float, float, float] | None:
         """One with room around the body, and as much as can be found along its route."""
