@@ -3,13 +3,13 @@ from typing import get_args
 
 import numpy as np
 import pytest
+from tests.driving.streets import column, scenario_of
 
 from farhelm_protocol import Engage, LinkShape
 from farhelm_protocol.messages.base import Mode
 from farhelm_sim.drive import scripted_operator
 from farhelm_sim.lockstep import Lockstep
 from farhelm_sim.simulation import Simulation
-from tests.driving.streets import column, scenario_of
 
 BEND = scenario_of("""
 start = [0, -1.9, 0]

@@ -2,6 +2,7 @@ from typing import get_args
 
 import numpy as np
 import pytest
+from tests.driving.streets import column
 
 from farhelm_protocol import LinkShape
 from farhelm_protocol.messages.base import Mode
@@ -9,7 +10,6 @@ from farhelm_sim.drive import scripted_operator
 from farhelm_sim.lockstep import Lockstep
 from farhelm_sim.scenario import load_scenario
 from farhelm_sim.simulation import Simulation
-from tests.driving.streets import column
 
 MODES = get_args(Mode)
 
