@@ -1,7 +1,5 @@
 """Farhelm's wire protocol. The names in `__all__` are public; the modules are not."""
 
-from farhelm_protocol.channel import BacklogError as BacklogError
-from farhelm_protocol.channel import Channel as Channel
 from farhelm_protocol.codec import MAX_FRAME_BYTES, ProtocolError, decode, encode
 from farhelm_protocol.messages.base import (
     PROTOCOL_VERSION,

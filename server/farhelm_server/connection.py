@@ -8,8 +8,6 @@ import msgpack
 
 from farhelm_protocol import (
     PROTOCOL_VERSION,
-    BacklogError,
-    Channel,
     Message,
     ProtocolError,
     Reason,
@@ -19,7 +17,7 @@ from farhelm_protocol import (
     decode,
     encode,
 )
-from farhelm_protocol.channel import ACK_INTERVAL_S
+from farhelm_protocol.channel import ACK_INTERVAL_S, BacklogError, Channel
 from farhelm_protocol.messages.video import VideoHello
 from farhelm_server.closing import Close, CloseCode
 from farhelm_server.links import Link, Links

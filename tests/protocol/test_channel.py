@@ -2,8 +2,8 @@ import pytest
 from tests.protocol import samples
 
 import farhelm_protocol as wire
-from farhelm_protocol import BacklogError, Channel, ProtocolError, decode, encode
-from farhelm_protocol.channel import MAX_QUEUED_MESSAGES, MAX_SLOTS
+from farhelm_protocol import ProtocolError, decode, encode
+from farhelm_protocol.channel import MAX_QUEUED_MESSAGES, MAX_SLOTS, BacklogError, Channel
 
 
 def written(channel, now=0.0):

@@ -1,6 +1,7 @@
 import pytest
 
-from farhelm_protocol import BacklogError, LinkShape
+from farhelm_protocol import LinkShape
+from farhelm_protocol.channel import BacklogError
 from farhelm_protocol.shaper import MAX_HELD_BYTES, LinkShaper
 
 

@@ -5,7 +5,8 @@ from collections import deque
 
 from tests.protocol import samples
 
-from farhelm_protocol import Channel, GridTile, LinkShape, VehicleState, encode
+from farhelm_protocol import GridTile, LinkShape, VehicleState, encode
+from farhelm_protocol.channel import Channel
 from farhelm_protocol.shaper import LinkShaper
 
 STEP_S = 0.02

@@ -5,7 +5,8 @@ import itertools
 from tests.protocol import samples
 
 import farhelm_protocol as wire
-from farhelm_protocol import Channel, Message, encode
+from farhelm_protocol import Message, encode
+from farhelm_protocol.channel import Channel
 from farhelm_server.settings import TowerSettings
 from farhelm_server.tower import Close, Tower
 

@@ -5,7 +5,7 @@ from tests.driving.streets import scenario_of
 
 from farhelm_agent.video.sender import VideoSender
 from farhelm_agent.video.source import Image
-from farhelm_protocol import Channel
+from farhelm_protocol.channel import Channel
 from farhelm_protocol.messages.video import VideoFrame, WatchVideo
 from farhelm_sim.cameras.rig import cameras_of
 from farhelm_sim.drive import scripted_operator

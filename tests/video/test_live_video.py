@@ -11,7 +11,7 @@ from farhelm_agent.agent import Agent
 from farhelm_agent.runtime import Runtime, socket_url
 from farhelm_agent.settings import AgentSettings
 from farhelm_agent.video.sender import VideoSender
-from farhelm_protocol import Channel
+from farhelm_protocol.channel import Channel
 from farhelm_protocol.messages.video import VideoFrame, WatchVideo
 from farhelm_server.serve import TowerServer
 from farhelm_server.settings import TowerSettings

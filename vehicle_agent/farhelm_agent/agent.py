@@ -14,7 +14,6 @@ from farhelm_agent.vehicle import Vehicle
 from farhelm_agent.world.lane_map import LaneMap
 from farhelm_protocol import (
     Camera,
-    Channel,
     Command,
     EmergencyStop,
     Intent,
@@ -25,6 +24,7 @@ from farhelm_protocol import (
     ScenarioChoice,
     VehicleHello,
 )
+from farhelm_protocol.channel import Channel
 
 _TIE_REACH_M = 3000.0
 """So far from where the hello ties the frame to the Earth, positions are centimetres off."""

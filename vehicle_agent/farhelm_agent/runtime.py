@@ -13,7 +13,8 @@ from websockets.exceptions import WebSocketException
 from farhelm_agent.agent import Agent
 from farhelm_agent.settings import CONTROL_PERIOD_S, PLANNING_PERIOD_S
 from farhelm_agent.video.sender import VideoSender
-from farhelm_protocol import MAX_FRAME_BYTES, BacklogError
+from farhelm_protocol import MAX_FRAME_BYTES
+from farhelm_protocol.channel import BacklogError
 
 Clock = Callable[[], float]
 

@@ -159,7 +159,7 @@ def _lanes(bounds: dict[int, tuple[_Bound, _Bound]], path: Path) -> Iterator[Lan
     def gate(key: int, end: int) -> tuple[float, ...]:
         return tuple(np.round([bound.points[end] for bound in bounds[key]], 3).ravel().tolist())
 
-    starting = defaultdict(list)
+    starting: defaultdict[tuple[float, ...], list[int]] = defaultdict(list)
     for key in bounds:
         (fork := starting[gate(key, 0)]).append(key)
         if len(fork) > MAX_FORK:

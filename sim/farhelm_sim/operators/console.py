@@ -4,7 +4,6 @@ import math
 from typing import Any, TypeVar, cast
 
 from farhelm_protocol import (
-    Channel,
     Claim,
     Corridor,
     CorridorState,
@@ -21,6 +20,7 @@ from farhelm_protocol import (
     VehicleState,
     Watch,
 )
+from farhelm_protocol.channel import Channel
 
 _PRESENCE_PERIOD_S = 0.1
 

@@ -12,7 +12,8 @@ from farhelm_agent.video.feed import Encoded, EncoderFactory, OutgoingFeed
 from farhelm_agent.video.rate import RateControl
 from farhelm_agent.video.settings import VideoSettings
 from farhelm_agent.video.source import CameraSource
-from farhelm_protocol import Channel, Pose, ProtocolError, Refusal
+from farhelm_protocol import Pose, ProtocolError, Refusal
+from farhelm_protocol.channel import Channel
 from farhelm_protocol.frames import wrap_angle
 from farhelm_protocol.messages.video import MAX_PICTURE_BYTES, VideoDemand, VideoFrame, VideoHello
 

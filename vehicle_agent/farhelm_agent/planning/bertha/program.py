@@ -58,7 +58,8 @@ class Aim:
 
 
 def _windows(steps: int) -> Indices:
-    return 4 * np.arange(steps)[:, None] + _READ
+    windows: Indices = 4 * np.arange(steps)[:, None] + _READ
+    return windows
 
 
 def sparsity_of(model: Model) -> Sparsity:
