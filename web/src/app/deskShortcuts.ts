@@ -41,7 +41,7 @@ export function deskShortcuts(desk: Desk): Record<string, Shortcut[]> {
         run: (key) => desk.speedLimit.step(key === "PageUp" ? 1 : -1),
       },
       {
-        keys: MODES.map((_, index) => `${index + 1}`),
+        keys: helm.usable.value.map((mode) => `${MODES.indexOf(mode) + 1}`),
         does: "Mode",
         run: (key) => helm.choose(MODES[Number(key) - 1] ?? "corridor"),
       },

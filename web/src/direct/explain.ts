@@ -58,5 +58,11 @@ export function directHint({ station, helm, input }: ModeContext, streaming: boo
     return { text: advice, tone: "caution" };
   }
   if (reverse) return { text: "In reverse. Stop to change gear." };
+  if (!station.picture.value?.has("grid")) {
+    return {
+      text: "You steer, and you look out for obstacles. Letting go stops.",
+      tone: "caution",
+    };
+  }
   return { text: "You steer, and the vehicle slows for what is in the way. Letting go stops." };
 }
