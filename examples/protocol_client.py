@@ -9,11 +9,12 @@ import math
 import secrets
 import sys
 import time
+from typing import Any
 
 import msgpack
 import websockets
 
-PROFILE = {
+PROFILE: dict[str, Any] = {
     "name": "cart",
     "wheelbase_m": 1.6,
     "width_m": 1.2,
@@ -33,23 +34,25 @@ TICK_S = 0.04
 
 
 class Cart:
-    def __init__(self):
-        self.boot, self.epoch, self.phase, self.limit = secrets.token_hex(8), 0, "waiting", 2
+    def __init__(self) -> None:
+        self.boot, self.epoch, self.phase, self.limit = secrets.token_hex(8), 0, "waiting", 2.0
         self.x = self.y = self.yaw = self.speed = self.accel = self.steer = 0.0
-        self.stick, self.stick_at, self.vouched_at, self.latched_at = None, 0, 0, 0
-        self.answers, self.outbox = {}, []
+        self.stick_at = self.vouched_at = self.latched_at = 0.0
+        self.stick: dict[str, Any] | None = None
+        self.answers: dict[str, str | None] = {}
+        self.outbox: list[bytes] = []
         self.sent = self.acknowledged = self.received = 0
 
-    def send(self, kind, **fields):
+    def send(self, kind: str, **fields: Any) -> None:
         self.sent += kind != "ack"
         self.outbox.append(msgpack.packb({"type": kind, **fields}))
 
-    def connect(self):
+    def connect(self) -> None:
         self.outbox, self.sent, self.acknowledged, self.received = [], 0, 0, 0
         identity = {"protocol": 1, "vehicle": "cart", "boot": self.boot, "epoch": self.epoch}
         self.send("vehicle_hello", **identity, profile=PROFILE, modes=["direct"])
 
-    def receive(self, frame, now):
+    def receive(self, frame: bytes, now: float) -> None:
         message = msgpack.unpackb(frame)
         self.received += message["type"] != "ack"
         if message["type"] == "ack":
@@ -69,11 +72,12 @@ class Cart:
         elif "view_stamp" in message:
             self.obey(message, now)
 
-    def obey(self, command, now):
+    def obey(self, command: dict[str, Any], now: float) -> str | None:
         """Returns the code of a refusal, or None."""
         kind, age = command["type"], now - command["view_stamp"]
         if kind == "emergency_stop":
-            return self.latch("emergency_stop", now)
+            self.latch("emergency_stop", now)
+            return None
         if command["epoch"] != self.epoch:
             return "old_epoch"
         if kind != "cancel" and not 0 <= age <= (1.5 if kind == "drive" else 3):
@@ -94,15 +98,15 @@ class Cart:
         self.vouched_at = now
         return None
 
-    def latch(self, phase, now):
+    def latch(self, phase: str, now: float) -> None:
         if self.phase == "engaged" or phase == "emergency_stop":
             self.phase, self.latched_at, self.stick = phase, now, None
 
-    def tick(self, now, step_s):
+    def tick(self, now: float, step_s: float) -> None:
         """Runs whether or not there is a link: this is the watchdog."""
         if now - self.vouched_at > 3 or (self.stick and now - self.stick_at > 1):
             self.latch("minimal_risk_stop", now)
-        wanted, rate = 0, PROFILE["max_decel_mps2"]
+        wanted, rate = 0.0, PROFILE["max_decel_mps2"]
         if (stick := self.stick) and stick["hold"] and now - self.stick_at < 0.3:
             wanted = min(stick["speed_mps"], self.limit) * (-1 if stick.get("reverse") else 1)
             rate = min(stick["accel_mps2"], PROFILE["max_accel_mps2"])
@@ -114,11 +118,15 @@ class Cart:
         self.x += self.speed * step_s * math.cos(self.yaw)
         self.y += self.speed * step_s * math.sin(self.yaw)
 
-    def poll(self, now):
+    def poll(self, now: float) -> list[bytes]:
         """The frames to write now."""
         pose = {"x": self.x, "y": self.y, "yaw": math.remainder(self.yaw, math.tau)}
         motion = {"speed_mps": self.speed, "accel_mps2": self.accel, "steer_rad": self.steer}
-        status = {"phase": self.phase, "mode": "direct", "speed_limit_mps": self.limit}
+        status: dict[str, Any] = {
+            "phase": self.phase,
+            "mode": "direct",
+            "speed_limit_mps": self.limit,
+        }
         status |= {"driving_mode": self.stick and "direct", "reverse": self.speed < 0}
         if self.sent - self.acknowledged < 25:  # or old states would queue up in a stalled link
             self.send("state", stamp=now, pose=pose, **motion, **status)
@@ -127,16 +135,16 @@ class Cart:
         return frames
 
 
-async def main(tower):
+async def main(tower: str) -> None:
     cart = Cart()
 
-    async def control():
+    async def control() -> None:
         while True:
             before = time.monotonic()
             await asyncio.sleep(TICK_S)
             cart.tick(time.monotonic(), time.monotonic() - before)
 
-    async def converse(socket):
+    async def converse(socket: websockets.ClientConnection) -> None:
         heard_at = time.monotonic()
         while time.monotonic() - heard_at < 10:  # a socket can die without closing
             for frame in cart.poll(time.monotonic()):
@@ -144,9 +152,9 @@ async def main(tower):
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(TICK_S):
                     while True:
-                        cart.receive(await socket.recv(), heard_at := time.monotonic())
+                        cart.receive(await socket.recv(decode=False), heard_at := time.monotonic())
 
-    async def stay_connected():
+    async def stay_connected() -> None:
         async for socket in websockets.connect(f"{tower}/ws/v1/vehicle", ping_interval=None):
             cart.connect()
             with contextlib.suppress(websockets.ConnectionClosed):

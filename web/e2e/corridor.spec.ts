@@ -12,7 +12,7 @@ test("drags straight along the route pass the building site at 500 ms", async ({
   await operator.page.keyboard.press("f");
   await operator.placeAt(70);
   await operator.button("Plots").click();
-  await expect(operator.region("Plots").locator("canvas")).toHaveCount(3);
+  await expect(operator.region("Plots").locator("canvas")).toHaveCount(5);
   await expect(operator.region("Loop age")).toContainText(/\d{3} ms/);
   await expect(operator.banner("Arrived without contact")).toBeVisible(DRIVE);
 });
