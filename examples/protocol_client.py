@@ -122,14 +122,10 @@ class Cart:
         """The frames to write now."""
         pose = {"x": self.x, "y": self.y, "yaw": math.remainder(self.yaw, math.tau)}
         motion = {"speed_mps": self.speed, "accel_mps2": self.accel, "steer_rad": self.steer}
-        status: dict[str, Any] = {
-            "phase": self.phase,
-            "mode": "direct",
-            "speed_limit_mps": self.limit,
-        }
-        status |= {"driving_mode": self.stick and "direct", "reverse": self.speed < 0}
+        status = {"phase": self.phase, "mode": "direct", "speed_limit_mps": self.limit}
+        driving = {"driving_mode": self.stick and "direct", "reverse": self.speed < 0}
         if self.sent - self.acknowledged < 25:  # or old states would queue up in a stalled link
-            self.send("state", stamp=now, pose=pose, **motion, **status)
+            self.send("state", stamp=now, pose=pose, **motion, **status, **driving)
         self.send("ack", received=self.received)
         frames, self.outbox = self.outbox, []
         return frames
