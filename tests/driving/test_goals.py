@@ -69,7 +69,7 @@ def stands_at(run, x, y=0, yaw=0, within_m=0.12):
 def test_nothing_moves_before_the_confirm_and_then_it_turns_round_in_the_street():
     run = engaged()
     proposal = propose(run, 0, 3.5, math.pi)
-    assert len(proposal.manoeuvre.legs) > 1
+    assert 1 < len(proposal.manoeuvre.legs) <= 6
     run.run(1)
     assert not column(run, "speed").any()
     assert run.console.latest(FreeSpacePolygon).rings

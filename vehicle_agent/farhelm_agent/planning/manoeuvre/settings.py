@@ -43,7 +43,7 @@ class SearchSettings:
     attempts: tuple[Attempt, ...] = (
         Attempt(0.35, 1.5, 1.2, 2000, halvings=1),
         Attempt(0.2, 1.2, 1.6, 1200),
-        Attempt(0.2, 1.2, 1.6, 300, turning=2.0),
+        Attempt(0.2, 1.5, 1.6, 900, turning=1.0),
         Attempt(0.2, 1.2, 1.6, 900, turning=4.0),
         Attempt(0.12, 1.0, 2.0, 3000, halvings=3),
     )
