@@ -17,8 +17,9 @@ def test_the_thesiss_four_cases_are_driven_calmly(name):
 
 
 @pytest.mark.parametrize("kind", ["blocked", "chicane", "crossing", "oncoming"])
-def test_every_mission_arrives_without_contact(shared, kind):
-    paths = sorted((shared / "missions").glob(f"*-{kind}.toml"))
+def test_missions_of_each_kind_arrive_without_contact(shared, kind):
+    """Every third: benchmarks/missions.py drives them all."""
+    paths = sorted((shared / "missions").glob(f"*-{kind}.toml"))[::3]
     outcomes = {path.stem: outcome_of(drive(load_scenario(path), LINK)) for path in paths}
     assert outcomes
     assert {name: each.stop_reason for name, each in outcomes.items() if not each.succeeded} == {}
