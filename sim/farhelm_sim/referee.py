@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from farhelm_agent.vehicle import Track
-from farhelm_protocol.frames import to_local
+from farhelm_protocol.frames import to_local, wrap_angle
 from farhelm_sim.plant import TrueState
 from farhelm_sim.scenario import Scenario
 from farhelm_sim.shapes import body_middle, body_outline, outline_edges, size_scale
@@ -17,6 +17,7 @@ ARRIVAL_RADIUS_M = 3.0
 STANDING_SPEED_MPS = 0.05
 MAX_CLEARANCE_M = 100.0
 """Reported when nothing ever came nearer, so that the figure is always finite."""
+_LOOK_FURTHER_M = 1.0
 _BACK_SHARE = 0.25
 """How much of the body's length counts as its back."""
 
@@ -33,6 +34,9 @@ class Referee:
         self.removed_traffic = 0
         self._scenario = scenario
         self._profile = scenario.profile
+        self._last: TrueState | None = None
+        self._spare_m = 0.0
+        """How far the body can move before the scenery could set a new least clearance."""
         self._touching: set[str] = set()
         self._present: set[int] = set()
         self._obstacles = shapely.STRtree([obstacle.area for obstacle in scenario.obstacles])
@@ -43,8 +47,15 @@ class Referee:
 
     def judge(self, now: float, state: TrueState, traffic: Traffic) -> None:
         """Takes the recorded users out of `traffic` that ran into the vehicle."""
-        body = body_outline(self._profile, state.x, state.y, state.yaw)
-        touching = self._touched_scenery(body) | self._touched_users(body, state, traffic)
+        self._spend_spare_room(state)
+        touching: set[str] = set()
+        if self._spare_m <= 0 or traffic.users:
+            body = body_outline(self._profile, state.x, state.y, state.yaw)
+            touching = self._touched_users(body, state, traffic)
+            if self._spare_m <= 0:
+                touching |= self._touched_scenery(body)
+        else:
+            self._present = set()
         for name in sorted(touching - self._touching):
             self.contacts += 1
             self.min_clearance_m = 0.0
@@ -64,11 +75,21 @@ class Referee:
         touched = {obstacles[index].name for index in self._obstacles.query(body, "intersects")}
         if road is not None and not shapely.covers(road, body):
             touched.add("the kerb")
+        nearest = self.min_clearance_m + _LOOK_FURTHER_M
         for tree in (self._obstacles, self._kerbs):
-            nearer = tree.query(body, "dwithin", distance=self.min_clearance_m)
+            nearer = tree.query(body, "dwithin", distance=nearest)
             if len(nearer):
-                self._note_clearance(np.min(shapely.distance(body, tree.geometries[nearer])))
+                nearest = min(nearest, np.min(shapely.distance(body, tree.geometries[nearer])))
+        self._note_clearance(nearest)
+        self._spare_m = 0.0 if touched else nearest - self.min_clearance_m
         return touched
+
+    def _spend_spare_room(self, state: TrueState) -> None:
+        """No point of the body has moved further than this takes off."""
+        last, self._last = self._last or state, state
+        turned = abs(wrap_angle(state.yaw - last.yaw))
+        moved = math.hypot(state.x - last.x, state.y - last.y)
+        self._spare_m -= moved + turned * (self._profile.length_m + self._profile.width_m)
 
     def _touched_users(self, body: shapely.Polygon, state: TrueState, traffic: Traffic) -> set[str]:
         touched = set()

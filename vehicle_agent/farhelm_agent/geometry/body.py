@@ -32,13 +32,7 @@ class Body(NamedTuple):
 
     def corners(self, poses: Path) -> Array:
         """Four corners for each row."""
-        along = np.array([self.ahead, -self.behind, -self.behind, self.ahead])
-        across = self.half_width * np.array([1.0, 1.0, -1.0, -1.0])
-        cos, sin = np.cos(poses[:, HEADING, None]), np.sin(poses[:, HEADING, None])
-        corners = np.empty((len(poses), 4, 2))
-        corners[..., 0] = poses[:, X, None] + along * cos - across * sin
-        corners[..., 1] = poses[:, Y, None] + along * sin + across * cos
-        return corners
+        return _corners(Body(*map(float, self)), np.ascontiguousarray(poses, dtype=np.float64))
 
     def cover(self) -> "Circles":
         """Enough circles to be only 8% wider than the body; three would be 30% wider on a car."""
@@ -53,6 +47,19 @@ class Circles(NamedTuple):
     centres: Array
     """Distances ahead of the reference point."""
     radius: float
+
+
+@kernel
+def _corners(body: Body, poses: Path) -> Array:
+    corners = np.empty((len(poses), 4, 2))
+    for k in range(len(poses)):
+        cos, sin = math.cos(poses[k, HEADING]), math.sin(poses[k, HEADING])
+        for i in range(4):
+            along = -body.behind if 0 < i < 3 else body.ahead
+            across = body.half_width if i < 2 else -body.half_width
+            corners[k, i, 0] = poses[k, X] + along * cos - across * sin
+            corners[k, i, 1] = poses[k, Y] + along * sin + across * cos
+    return corners
 
 
 @kernel

@@ -154,9 +154,8 @@ class Gate:
         if first_unseen(around.grid, body, path) >= 0:
             return reasons.GATE_UNSEEN
         if around.region is not None:
-            rows = np.linspace(0, len(path) - 1, 2 + int(path[-1, S] / body.half_width)).astype(int)
-            inside = shapely.contains(around.region, shapely.polygons(body.corners(path[rows])))
-            if not inside.all():
+            rows = path[:: -max(1, len(path) // (1 + int(path[-1, S] / body.half_width)))]
+            if not shapely.contains(around.region, shapely.polygons(body.corners(rows))).all():
                 return reasons.GATE_BOUNDS
         return None
 
