@@ -1,6 +1,7 @@
 """Occupancy cells and their compression into square tiles."""
 
 import zlib
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +34,7 @@ def decompress_tile(data: bytes) -> NDArray[np.uint8]:
     return cells
 
 
+@lru_cache(maxsize=256)  # in one process, each hop checks the same tile
 def check_tile(data: bytes) -> bytes:
     decompress_tile(data)
     return data
