@@ -15,6 +15,8 @@ export default defineConfig({
   testDir: "e2e",
   // The tests share one simulated vehicle, which runs in real time.
   workers: 1,
+  // A host that stalls makes the vehicle stop, as it should. A retried test is reported as flaky.
+  retries: process.env.CI ? 1 : 0,
   timeout: 150_000,
   expect: { timeout: 20_000 },
   reporter: "list",
