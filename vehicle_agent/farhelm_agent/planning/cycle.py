@@ -76,6 +76,10 @@ class PlannedMotion:
     """For each row of the path, how far the axle could move to the right and to the left."""
     blocked: bool = False
     """The path ends where the way is closed."""
+    taken_over: bool | None = None
+    """Whether CHOMP had to stand in for the learned optimiser. None for other planners."""
+    notice: Reason | None = None
+    """Something about the planner that the operator should know, though it slows nothing."""
 
 
 @dataclass(frozen=True)
