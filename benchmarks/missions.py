@@ -69,6 +69,11 @@ def main() -> None:
         f" at most {max(each.uplink_kbit_s for each in outcomes):.0f} kbit/s,"
         f" {statistics.median(paces):.1f}× real time by CPU time (slowest {min(paces):.1f}×)"
     )
+    shares = [o.chomp_takeover_share for o in outcomes if o.chomp_takeover_share is not None]
+    if shares:
+        print(
+            f"CHOMP took over in {statistics.mean(shares):.1%} of cycles, at most {max(shares):.1%}"
+        )
 
 
 if __name__ == "__main__":

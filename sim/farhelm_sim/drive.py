@@ -11,6 +11,7 @@ from farhelm_agent.settings import CONTROL_PERIOD_S, AgentSettings
 from farhelm_protocol import LinkShape, VehicleProfile
 from farhelm_protocol.messages.base import Mode
 from farhelm_protocol.traces import LinkTrace
+from farhelm_sim.disturbances import Disturbance
 from farhelm_sim.lockstep import Lockstep, Operator
 from farhelm_sim.operators.corridor import CorridorOperator
 from farhelm_sim.operators.direct import DirectOperator
@@ -19,6 +20,8 @@ from farhelm_sim.operators.suggest import SuggestOperator
 from farhelm_sim.operators.virtual import VirtualOperator
 from farhelm_sim.scenario import Scenario
 from farhelm_sim.simulation import Simulation
+from farhelm_sim.trace_parts import starting_at
+from farhelm_sim.unassisted import remove_assistance
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,8 @@ class Outcome:
     removed_traffic: int
     stop_reason: str | None
     """What was touched, or the vehicle's last reason, where it did not arrive."""
+    chomp_takeover_share: float | None = None
+    """Of the learned planner's cycles, those whose path was CHOMP's. None if it planned none."""
 
     @property
     def succeeded(self) -> bool:
@@ -71,14 +76,23 @@ def drive(
     mode: Mode = "corridor",
     predictive: bool = True,
     traces: Sequence[LinkTrace] = (),
+    trace_start_s: float = 0.0,
+    disturbance: Disturbance | None = None,
+    assisted: bool = True,
+    watch: Callable[[Lockstep], bool] = lambda _: False,
 ) -> Lockstep:
-    """Until arrival, the first contact or the time limit."""
+    """Until arrival, the first contact or the time limit. `watch` sees each tick and may end it."""
     operator = scripted_operator(mode, scenario, seed, predictive)
-    run = Lockstep(Simulation(scenario, seed), operator, link, settings, seed, traces=traces)
+    worse = disturbance or Disturbance()
+    world = Simulation(scenario, seed, worse.sensors, worse.mismatch, worse.outages)
+    traces = [starting_at(trace, trace_start_s) for trace in traces]
+    run = Lockstep(world, operator, link, settings, seed, traces=traces)
+    if not assisted:
+        remove_assistance(run.agent.pilot)
     referee = run.world.referee
 
     def over() -> bool:
-        return referee.arrived or referee.contacts > 0
+        return watch(run) or referee.arrived or referee.contacts > 0
 
     run.step()
     if not run.run(min(cut_link_at_s, scenario.time_limit_s), over):
@@ -92,6 +106,7 @@ def outcome_of(run: Lockstep) -> Outcome:
     speed, steer = np.array([(state.speed, state.steer) for state in run.log.states]).T
     lateral = speed**2 * np.tan(steer) / pilot.profile.wheelbase_m
     reason = pilot.reason.text if pilot.reason and not referee.arrived else None
+    cycles = pilot.takeovers.total()
     return Outcome(
         arrived=referee.arrived,
         contacts=referee.contacts,
@@ -104,4 +119,5 @@ def outcome_of(run: Lockstep) -> Outcome:
         max_lateral_accel_mps2=round(float(np.abs(lateral).max()), 2),
         removed_traffic=referee.removed_traffic,
         stop_reason=referee.first_contact or reason,
+        chomp_takeover_share=round(pilot.takeovers[True] / cycles, 3) if cycles else None,
     )

@@ -115,6 +115,10 @@ def find_scenario(name_or_path: str | Path) -> Path:
     return find_file(name_or_path, _BUILTINS, "scenario")
 
 
+def scenario_id(path: Path) -> str:
+    return re.sub(r"[^A-Za-z0-9_.-]+", "-", path.stem).lstrip("_.-")[:64] or "scenario"
+
+
 def read_scenario_file(path: Path) -> tuple[ScenarioFile, StreetMap]:
     """A map alone is a scenario that names nothing but its map."""
     if path.suffix.lower() in MAP_SUFFIXES:
@@ -137,7 +141,7 @@ def resolve(file: ScenarioFile, street_map: StreetMap, path: Path) -> Scenario:
 
 
 def _resolve(file: ScenarioFile, street_map: StreetMap, path: Path) -> Scenario:
-    profile = _profile(file, path)
+    profile = vehicle_of(file, path)
     problem = _planning_problem(file, street_map, path)
     goal = problem.goal if problem and file.route is None else None
     road = street_map.road if _has_kerbs(file, street_map, goal) else None
@@ -156,7 +160,7 @@ def _resolve(file: ScenarioFile, street_map: StreetMap, path: Path) -> Scenario:
             raise InputError(path, "none is given, and no way leads on from the start", "route")
     slow_drive_s = float(arc_lengths(route)[-1]) / (_SLOW_PACE_MPS * size_scale(profile))
     return Scenario(
-        id=re.sub(r"[^A-Za-z0-9_.-]+", "-", path.stem).lstrip("_.-")[:64] or "scenario",
+        id=scenario_id(path),
         title=file.title or path.stem.encode(errors="replace").decode()[:80],
         problem=file.description or _DEFAULT_PROBLEM,
         profile=profile,
@@ -188,7 +192,7 @@ def _street_map(file: ScenarioFile, path: Path) -> StreetMap:
     return build_roads(roads, [enclosed_area(area.polygon) for area in file.area])
 
 
-def _profile(file: ScenarioFile, path: Path) -> VehicleProfile:
+def vehicle_of(file: ScenarioFile, path: Path) -> VehicleProfile:
     is_name = file.vehicle.lower() in BUILTIN_PROFILES or not Path(file.vehicle).suffix
     try:
         return load_profile(file.vehicle if is_name else beside(path, file.vehicle))

@@ -1,12 +1,14 @@
 """A simulated vehicle in its world, behind the same interface as a real one."""
 
 import math
+import random
 from collections.abc import Sequence
 
 import numpy as np
 
 from farhelm_agent import Actuation, Anchor, Grid, Lane, Readings, Track, Tracks
 from farhelm_protocol import VehicleProfile
+from farhelm_sim.disturbances import Outages
 from farhelm_sim.plant import Mismatch, Plant, TrueState
 from farhelm_sim.referee import Referee
 from farhelm_sim.scenario import Scenario, builtin_scenarios, load_scenario
@@ -31,6 +33,7 @@ class Simulation:
         seed: int = 0,
         sensors: SensorSettings | None = None,
         mismatch: Mismatch | None = None,
+        outages: Outages | None = None,
     ) -> None:
         sensors = sensors or SensorSettings()
         self.scenario = scenario
@@ -43,6 +46,8 @@ class Simulation:
         self._lidar = Lidar(scenario, sensors)
         self._noise = Noise(sensors, size_scale(scenario.profile), seed)
         self._scan_period_s = sensors.scan_period_s
+        self._outages, self._scans_to_drop = outages or Outages(), 0
+        self._outage_random = random.Random(seed)
         self._move_others(0.0)
         self._readings = Readings(self._noise.odometry(0.0, self.state), *self._scan())
 
@@ -85,7 +90,7 @@ class Simulation:
             self._move_others(before + step * dt)
         self.time = now
         grid, tracks = self._readings.grid, self._readings.tracks
-        if self._scan_number(now) > self._scan_number(before):
+        if self._scan_number(now) > self._scan_number(before) and not self._drops_scan():
             grid, tracks = self._scan()
         self._readings = Readings(self._noise.odometry(now, self.state), grid, tracks)
 
@@ -95,6 +100,14 @@ class Simulation:
 
     def _scan_number(self, time: float) -> int:
         return math.floor(time / self._scan_period_s + _ROUNDING)
+
+    def _drops_scan(self) -> bool:
+        if self._scans_to_drop:
+            self._scans_to_drop -= 1
+            return self._scans_to_drop > 0
+        if self._outage_random.random() < self._outages.chance:
+            self._scans_to_drop = self._outage_random.randint(1, self._outages.longest)
+        return self._scans_to_drop > 0
 
     def _scan(self) -> tuple[Grid, Tracks]:
         grid, seen = self._lidar.scan(self.time, self.state, self._traffic.users)

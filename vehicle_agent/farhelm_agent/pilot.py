@@ -1,6 +1,7 @@
 """The driving half of the agent: from readings and the newest plan to the actuators. No I/O."""
 
 import logging
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from typing import get_args
@@ -51,8 +52,10 @@ class Pilot:
         self.verdict: Verdict | None = None
         self.reason: Reason | None = None
         self.gate_interventions = 0
+        self.takeovers: Counter[bool] = Counter()
+        """The learned planner's cycles, by whether CHOMP had to stand in."""
         self._lanes = lanes
-        self._gate = Gate(profile, settings.safety)
+        self.gate = Gate(profile, settings.safety)
         self._planner = Planner(profile, settings, lanes)
         self._trackers = {name: make(profile) for name, make in TRACKERS.items()}
         self._trajectory: Trajectory | None = None
@@ -99,7 +102,7 @@ class Pilot:
         request = mode.amend(request, ego) if mode else request
         region = mode.region if mode else None
         around = Surroundings(self.perception.raster, self.perception.in_sight, region)
-        self.verdict = verdict = self._gate.check(request, ego, around, stop)
+        self.verdict = verdict = self.gate.check(request, ego, around, stop)
         self.gate_interventions += verdict.rule is not None and not gated
         planned = self.result.motion.reason if self.result and self.result.motion else None
         self.reason = stop.reason if stop else verdict.rule or planned
@@ -142,6 +145,8 @@ class Pilot:
         self.result = result
         if result.motion is not None:
             self._trajectory = result.motion.trajectory
+            if result.motion.taken_over is not None:
+                self.takeovers[result.motion.taken_over] += 1
         self.helm.adopt(result)
 
     def search(self) -> Search | None:

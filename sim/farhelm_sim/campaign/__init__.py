@@ -1,0 +1,1 @@
+"""`farhelm eval`: many scripted drives, the missions for them, and their report."""
