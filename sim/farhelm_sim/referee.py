@@ -2,7 +2,6 @@
 
 import math
 
-import numpy as np
 import shapely
 
 from farhelm_agent.vehicle import Track
@@ -18,6 +17,7 @@ STANDING_SPEED_MPS = 0.05
 MAX_CLEARANCE_M = 100.0
 """Reported when nothing ever came nearer, so that the figure is always finite."""
 _LOOK_FURTHER_M = 1.0
+_GATHER_FURTHER_M = 3.0
 _BACK_SHARE = 0.25
 """How much of the body's length counts as its back."""
 
@@ -35,27 +35,26 @@ class Referee:
         self._scenario = scenario
         self._profile = scenario.profile
         self._last: TrueState | None = None
-        self._spare_m = 0.0
-        """How far the body can move before the scenery could set a new least clearance."""
+        self._gap_m = 0.0
+        """The scenery is at least this far from the body."""
+        self._near = shapely.MultiLineString()
+        self._gathered_m = 0.0
+        """`_near` has every edge that is within this distance of the body."""
         self._touching: set[str] = set()
         self._present: set[int] = set()
         self._obstacles = shapely.STRtree([obstacle.area for obstacle in scenario.obstacles])
         # Single edges, so that the nearest is found without measuring a whole town's outline.
-        kerbs = outline_edges([] if scenario.road is None else [scenario.road])
-        self._kerbs = shapely.STRtree(shapely.linestrings(kerbs.reshape(-1, 2, 2)))
+        roads = [] if scenario.road is None else [scenario.road]
+        edges = outline_edges([*roads, *self._obstacles.geometries])
+        self._edges = shapely.STRtree(shapely.linestrings(edges.reshape(-1, 2, 2)))
         shapely.prepare(scenario.road)
 
     def judge(self, now: float, state: TrueState, traffic: Traffic) -> None:
         """Takes the recorded users out of `traffic` that ran into the vehicle."""
-        self._spend_spare_room(state)
-        touching: set[str] = set()
-        if self._spare_m <= 0 or traffic.users:
-            body = body_outline(self._profile, state.x, state.y, state.yaw)
-            touching = self._touched_users(body, state, traffic)
-            if self._spare_m <= 0:
-                touching |= self._touched_scenery(body)
-        else:
-            self._present = set()
+        self._spend_room(state)
+        touching = self._touched_users(state, traffic)
+        if self._gap_m <= 0 or self._gap_m < self.min_clearance_m:
+            touching |= self._touched_scenery(self._body(state))
         for name in sorted(touching - self._touching):
             self.contacts += 1
             self.min_clearance_m = 0.0
@@ -72,32 +71,44 @@ class Referee:
 
     def _touched_scenery(self, body: shapely.Polygon) -> set[str]:
         obstacles, road = self._scenario.obstacles, self._scenario.road
-        touched = {obstacles[index].name for index in self._obstacles.query(body, "intersects")}
-        if road is not None and not shapely.covers(road, body):
-            touched.add("the kerb")
-        nearest = self.min_clearance_m + _LOOK_FURTHER_M
-        for tree in (self._obstacles, self._kerbs):
-            nearer = tree.query(body, "dwithin", distance=nearest)
-            if len(nearer):
-                nearest = min(nearest, np.min(shapely.distance(body, tree.geometries[nearer])))
+        touched: set[str] = set()
+        if self._gap_m <= 0:
+            touched = {obstacles[index].name for index in self._obstacles.query(body, "intersects")}
+            if road is not None and not shapely.covers(road, body):
+                touched.add("the kerb")
+        reach = self.min_clearance_m + _LOOK_FURTHER_M
+        if self._gathered_m < reach:
+            self._gathered_m = reach + _GATHER_FURTHER_M * size_scale(self._profile)
+            near = self._edges.query(body, "dwithin", distance=self._gathered_m)
+            self._near = shapely.multilinestrings(self._edges.geometries[near])
+        # The distance to no edges at all is NaN, which `min` passes over.
+        nearest = min(reach, float(shapely.distance(body, self._near)))
         self._note_clearance(nearest)
-        self._spare_m = 0.0 if touched else nearest - self.min_clearance_m
+        self._gap_m = 0.0 if touched else nearest
+        if reach > nearest + 2 * _LOOK_FURTHER_M:
+            self._gathered_m = 0.0  # far fewer edges matter from now on
         return touched
 
-    def _spend_spare_room(self, state: TrueState) -> None:
+    def _spend_room(self, state: TrueState) -> None:
         """No point of the body has moved further than this takes off."""
         last, self._last = self._last or state, state
         turned = abs(wrap_angle(state.yaw - last.yaw))
         moved = math.hypot(state.x - last.x, state.y - last.y)
-        self._spare_m -= moved + turned * (self._profile.length_m + self._profile.width_m)
+        moved += turned * (self._profile.length_m + self._profile.width_m)
+        self._gap_m -= moved
+        self._gathered_m -= moved
 
-    def _touched_users(self, body: shapely.Polygon, state: TrueState, traffic: Traffic) -> set[str]:
+    def _body(self, state: TrueState) -> shapely.Polygon:
+        return body_outline(self._profile, state.x, state.y, state.yaw)
+
+    def _touched_users(self, state: TrueState, traffic: Traffic) -> set[str]:
         touched = set()
         middle = body_middle(self._profile, state.x, state.y, state.yaw)
         for user in traffic.users:
             if self._gap_at_least(user, middle, state.yaw) > self.min_clearance_m:
                 continue
             name, outline = f"{user.kind} {user.id}", shapely.polygons(user_corners(user))
+            body = self._body(state)
             gap = shapely.distance(body, outline)
             recorded = traffic.is_recorded(user)
             if gap > 0:

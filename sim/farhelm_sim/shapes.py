@@ -21,8 +21,9 @@ def size_scale(profile: VehicleProfile) -> float:
 
 def box_corners(x: float, y: float, yaw: float, behind: float, ahead: float, width: float) -> Array:
     """Anticlockwise."""
-    half = width / 2
-    return to_world([(-behind, -half), (ahead, -half), (ahead, half), (-behind, half)], x, y, yaw)
+    cos, sin, half = math.cos(yaw), math.sin(yaw), width / 2
+    corners = (-behind, -half), (ahead, -half), (ahead, half), (-behind, half)
+    return np.array([(a * cos - b * sin + x, a * sin + b * cos + y) for a, b in corners])
 
 
 def body_corners(profile: VehicleProfile, x: float, y: float, yaw: float) -> Array:

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from tests.agent.scenes import CAR, footprint, grid_with
 
 from farhelm_agent.geometry.body import Body, box_separation
-from farhelm_agent.geometry.path import pose_at, project, stretch, through
+from farhelm_agent.geometry.path import arc, pose_at, project, stretch, through
+from farhelm_agent.geometry.region import first_beyond
 from farhelm_agent.geometry.sweep import first_contact, first_unseen
 from farhelm_protocol import OCCUPIED, UNKNOWN
 
@@ -47,6 +48,31 @@ def test_one_cell_collides_exactly_when_its_square_meets_the_body():
     found = [first_contact(grid, BODY, rows((0, 0, 0), pose), 0.0) == 1 for pose in poses]
     assert found == [footprint(*pose).intersects(cell) for pose in poses]
     assert 20 < sum(found) < 380
+
+
+def test_a_long_sweep_stops_at_the_first_row_whose_polygon_meets_a_cell():
+    random, contacts = np.random.default_rng(1), 0
+    for _ in range(60):
+        grid = grid_with()
+        places = random.integers((60, 130), (140, 260), (8, 2))
+        grid.cells[tuple(places.T)] = OCCUPIED
+        west, south = grid.x + 0.15 * places[:, 1], grid.y + 0.15 * places[:, 0]
+        cells = shapely.union_all(shapely.box(west, south, west + 0.15, south + 0.15))
+        path = arc(0.0, 0.0, random.uniform(-0.4, 0.4), random.uniform(-0.1, 0.1), 20.0, 0.1)
+        touching = shapely.intersects(cells, [footprint(*pose) for pose in path[:, 1:4]])
+        assert first_contact(grid, BODY, path, 0.0) == (touching.argmax() if touching.any() else -1)
+        contacts += touching.any()
+    assert 10 < contacts < 55
+
+
+def test_a_footprint_is_within_a_region_exactly_when_its_polygon_is():
+    holes = shapely.box(2, 2, 2.1, 2.1) | shapely.box(-9, -9, -2, -2)
+    region = (shapely.Point(0, 0).buffer(13) - holes) | shapely.box(14, -6, 22, 6)
+    poses = np.random.default_rng(2).uniform((-15, -12, -math.pi), (22, 12, math.pi), (800, 3))
+    found = [first_beyond(region, BODY, rows(pose)) < 0 for pose in poses]
+    assert found == [region.contains(footprint(*pose)) for pose in poses]
+    assert 100 < sum(found) < 700
+    assert first_beyond(shapely.Polygon(), BODY, rows((0, 0, 0))) == 0
 
 
 def test_a_one_cell_pole_inside_the_footprint_is_a_collision():

@@ -23,6 +23,8 @@ _SCENERY = -1
 """The owner of an edge that belongs to no road user."""
 _FEW_FACES = 200
 """Up to so many, culling costs more than it saves."""
+_BOTH_ENDS = np.array([0, 1, 0, 1])
+_NEXT_CORNER = np.array([1, 2, 3, 0])
 
 
 class Lidar:
@@ -62,7 +64,7 @@ class Lidar:
         mark_visible_cells(visible, in_grid[0], in_grid[1], faces, reach)
         cv2.copyTo(self._scenery, visible, self._memory)
         parts = visible_parts(faces, reach)
-        hits, hit_owners = parts[:, :4] + np.tile(in_grid, 2), owners[parts[:, 4].astype(int)]
+        hits, hit_owners = parts[:, :4] + in_grid[_BOTH_ENDS], owners[parts[:, 4].astype(int)]
         trace_edges(self._memory, hits[hit_owners == _SCENERY], OCCUPIED)
 
         cells = self._memory.copy()
@@ -82,11 +84,12 @@ class Lidar:
         x, y = sensor * self._resolution
         reach_m = reach * self._resolution
         near = [u for u in users if math.hypot(u.x - x, u.y - y) < reach_m + u.length + u.width]
-        boxes = np.array([user_corners(user) for user in near]).reshape(-1, 4, 2)
-        edges = np.vstack([self._walls, _ring_edges(boxes) / self._resolution]) - np.tile(sensor, 2)
-        owners = np.concatenate(
-            [np.full(len(self._walls), _SCENERY), np.repeat([user.id for user in near], 4)]
-        )
+        edges, owners = self._walls, np.full(len(self._walls), _SCENERY)
+        if near:
+            boxes = _ring_edges(np.array([user_corners(user) for user in near]))
+            edges = np.concatenate([edges, boxes / self._resolution])
+            owners = np.concatenate([owners, np.repeat([user.id for user in near], 4)])
+        edges = edges - sensor[_BOTH_ENDS]
         facing = np.flatnonzero(facing_within(edges, reach))
         if len(facing) > _FEW_FACES:
             facing = facing[maybe_in_sight(edges[facing])]
@@ -120,7 +123,8 @@ class Lidar:
 
 
 def _ring_edges(rings: Array) -> Array:
-    return np.concatenate([rings, np.roll(rings, -1, axis=-2)], axis=-1).reshape(-1, 4)
+    """Of rectangles, each given by its corners."""
+    return np.concatenate([rings, rings[..., _NEXT_CORNER, :]], axis=-1).reshape(-1, 4)
 
 
 def _clear_under(cells: Cells, body: Array) -> None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import cv2
@@ -12,11 +13,13 @@ from numpy.typing import NDArray
 
 from farhelm_agent.compiled import Array, Cells, kernel
 from farhelm_agent.geometry.body import Body
-from farhelm_agent.geometry.path import HEADING, Path, X, Y
+from farhelm_agent.geometry.path import Path
+from farhelm_agent.geometry.region import first_beyond, outline_of
 from farhelm_agent.geometry.sweep import Raster
 from farhelm_protocol import FREE, OCCUPIED, UNKNOWN
 
 SUBPIXEL_BITS = 4
+_FAR_CELLS = np.float32(1e4)
 _NEIGHBOURS = np.ones((3, 3), dtype=np.uint8)
 
 
@@ -58,8 +61,7 @@ def free_space(
     for polygon in added:
         cv2.fillConvexPoly(raster.cells, pixels_of(raster, polygon), OCCUPIED, shift=SUBPIXEL_BITS)
     inside = np.zeros_like(raster.cells)
-    rings = shapely.get_rings(shapely.get_parts(region))
-    outlines = [pixels_of(raster, shapely.get_coordinates(ring)) for ring in rings]
+    outlines = _pixels_of_each(raster, outline_of(region).rings)
     cv2.fillPoly(inside, outlines, 1, shift=SUBPIXEL_BITS)
     # Cells are too coarse to judge a narrow corridor by, so only those well outside collide, and
     # `first_outside` has the last word. Distances are measured to the cells on the outline.
@@ -71,20 +73,26 @@ def free_space(
         obstacles = distance_field(
             raster, (cells != OCCUPIED).view(np.uint8), raster.resolution / 2
         )
-        cells[outside] = OCCUPIED
+        cells = _occupied_where(outside, cells)
         room = obstacles._replace(values=np.minimum(obstacles.values, boundary.values))
         return FreeSpace(raster._replace(cells=cells), obstacles, boundary, room, likely)
 
     likely = None
     if roads and (kerbs := unseen_kerbs(raster, roads) & ~outside).any():
-        likely = with_obstacles(np.where(kerbs, np.uint8(OCCUPIED), raster.cells))
+        likely = with_obstacles(_occupied_where(kerbs, raster.cells))
     return with_obstacles(raster.cells, likely)
+
+
+def _occupied_where(mask: NDArray[np.bool_], cells: Cells) -> Cells:
+    # Occupied is the highest value, and this is several times quicker than assigning by mask.
+    marked: Cells = np.maximum(cells, mask.view(np.uint8) * np.uint8(OCCUPIED))
+    return marked
 
 
 def unseen_kerbs(raster: Raster, roads: Sequence[Array]) -> NDArray[np.bool_]:
     road = np.zeros_like(raster.cells)
-    for outline in roads:
-        cv2.fillPoly(road, [pixels_of(raster, outline)], 1, shift=SUBPIXEL_BITS)
+    for outline in _pixels_of_each(raster, roads):
+        cv2.fillPoly(road, [outline], 1, shift=SUBPIXEL_BITS)
     # Neighbouring lanes leave slivers between them.
     off_road = cv2.dilate(road, _NEIGHBOURS, iterations=2) == 0
     return np.asarray(off_road & (raster.cells == UNKNOWN))
@@ -92,15 +100,7 @@ def unseen_kerbs(raster: Raster, roads: Sequence[Array]) -> NDArray[np.bool_]:
 
 def first_outside(space: FreeSpace, region: shapely.Geometry, body: Body, poses: Path) -> int:
     """The first row whose exact footprint is not within the region, or -1."""
-    circles = body.cover()
-    near = np.flatnonzero(
-        _least_distances(space.boundary, poses, circles.centres)
-        < circles.radius + space.raster.resolution
-    )
-    if not len(near):
-        return -1
-    inside = shapely.contains(region, shapely.polygons(body.corners(poses[near])))
-    return -1 if inside.all() else int(near[inside.argmin()])
+    return first_beyond(region, body, poses)
 
 
 def standing_grid(grid: Raster, window: Sequence[float], erased: Sequence[Array]) -> Raster:
@@ -132,13 +132,25 @@ def pixels_of(raster: Raster, points: Array) -> NDArray[np.int32]:
     return pixels
 
 
+def _pixels_of_each(raster: Raster, outlines: Sequence[Array]) -> list[NDArray[np.int32]]:
+    if not outlines:
+        return []
+    pixels = pixels_of(raster, np.concatenate(outlines))
+    ends = accumulate(map(len, outlines), initial=0)
+    return [pixels[start:end] for start, end in pairwise(ends)]
+
+
 def distance_field(raster: Raster, open_cells: Cells, inset: float) -> Field:
     # The 5 × 5 mask errs by 2% at most, and only the nearest two metres matter.
     cells = np.asarray(cv2.distanceTransform(open_cells, cv2.DIST_L2, cv2.DIST_MASK_5), np.float32)
-    np.minimum(cells, 1e4, out=cells)
-    cells *= np.float32(raster.resolution)
-    cells -= np.float32(inset)
+    _to_metres(cells.reshape(-1), np.float32(raster.resolution), np.float32(inset))
     return Field(cells, raster.x, raster.y, raster.resolution)
+
+
+@kernel
+def _to_metres(cells: NDArray[np.float32], resolution: np.float32, inset: np.float32) -> None:
+    for k in range(len(cells)):
+        cells[k] = min(cells[k], _FAR_CELLS) * resolution - inset
 
 
 @kernel
@@ -161,14 +173,3 @@ def distance_at(field: Field, x: float, y: float) -> tuple[float, float, float]:
         eastward / field.resolution,
         (north - south) / field.resolution,
     )
-
-
-@kernel
-def _least_distances(field: Field, poses: Path, centres: Array) -> Array:
-    least = np.full(len(poses), np.inf)
-    for k in range(len(poses)):
-        cos, sin = math.cos(poses[k, HEADING]), math.sin(poses[k, HEADING])
-        for ahead in centres:
-            distance = distance_at(field, poses[k, X] + ahead * cos, poses[k, Y] + ahead * sin)[0]
-            least[k] = min(least[k], distance)
-    return least

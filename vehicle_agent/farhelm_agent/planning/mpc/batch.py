@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from farhelm_agent.compiled import Array, kernel
 from farhelm_agent.planning.mpc.solvers import Program, solve
@@ -44,6 +45,45 @@ def condense(transitions: Array, inputs: Array, drifts: Array, start: Array) -> 
     return free, forced
 
 
+@kernel
+def _inequalities(
+    free: Array, forced: Array, outputs: Array, limits: Array, columns: NDArray[np.int64], size: int
+) -> tuple[Array, Array, Array]:
+    """The slacks' signs, then the finite `limits`, which are indexed [bound, side, step].
+
+    A soft bound has its slack in one of the `columns`, and needs a row for each side.
+    """
+    steps, states = free.shape
+    most = size - steps + limits.size
+    rows, lower, upper = np.empty((most, size)), np.empty(most), np.empty(most)
+    count = size - steps
+    for i in range(count):
+        for j in range(size):
+            rows[i, j] = j == steps + i
+        lower[i], upper[i] = 0.0, np.inf
+    for i in range(len(outputs)):
+        soft = columns[i] >= 0
+        for side in range(1 + soft):
+            for k in range(steps):
+                low = limits[i, 0, k] if side == 1 or not soft else -np.inf
+                high = limits[i, 1, k] if side == 0 else np.inf
+                if low == -np.inf and high == np.inf:
+                    continue
+                for j in range(size):
+                    rows[count, j] = 0.0
+                for state in range(states):
+                    weight = outputs[i, state]
+                    if weight != 0:
+                        low, high = low - weight * free[k, state], high - weight * free[k, state]
+                        for j in range(k + 1):
+                            rows[count, j] += weight * forced[k, state, j]
+                if soft:
+                    rows[count, columns[i]] = 2 * side - 1
+                lower[count], upper[count] = low, high
+                count += 1
+    return rows[:count], lower[:count], upper[:count]
+
+
 @dataclass(frozen=True)
 class ControlProblem:
     start: Array
@@ -59,36 +99,26 @@ class ControlProblem:
         slacks = list(dict.fromkeys(bound.slack for bound in self.bounds if bound.slack))
         size = steps + len(slacks)
         slopes = self.forced.reshape(-1, steps)
-        weighted = slopes.T * np.tile(self.state_weights, steps)
-        hessian = np.diag([self.input_weight] * steps + [slack.quadratic for slack in slacks])
+        weighted = (self.forced * self.state_weights[:, None]).reshape(-1, steps).T
+        hessian, linear = np.zeros((size, size)), np.empty(size)
+        hessian.flat[:: size + 1] = [self.input_weight] * steps + [s.quadratic for s in slacks]
         hessian[:steps, :steps] += weighted @ slopes
-        tracking = weighted @ (self.free - self.targets).ravel()
-        linear = np.append(tracking, [slack.linear for slack in slacks])
+        linear[:steps] = weighted @ (self.free - self.targets).ravel()
+        linear[steps:] = [slack.linear for slack in slacks]
 
-        # Each bound gets a block for its upper side and one for its lower; empty rows are dropped.
-        outputs = np.array([bound.output for bound in self.bounds])
-        unforced = outputs @ self.free.T
-        rows = np.zeros((len(self.bounds), 2, steps, size))
-        rows[..., :steps] = (outputs @ self.forced).transpose(1, 0, 2)[:, None]
-        lower, upper = np.full(rows.shape[:3], -np.inf), np.full(rows.shape[:3], np.inf)
+        limits = np.empty((len(self.bounds), 2, steps))
         for i, bound in enumerate(self.bounds):
-            upper[i, 0] = bound.upper - unforced[i]
-            lower[i, 1 if bound.slack else 0] = bound.lower - unforced[i]
-            if bound.slack:
-                column = steps + slacks.index(bound.slack)
-                rows[i, 0, :, column], rows[i, 1, :, column] = -1.0, 1.0
-        binding = np.isfinite(lower) | np.isfinite(upper)
-        return Program(
-            hessian,
-            linear,
-            np.vstack([np.eye(size)[steps:], rows[binding]]),
-            np.append(np.zeros(len(slacks)), lower[binding]),
-            np.append(np.full(len(slacks), np.inf), upper[binding]),
-        )
+            limits[i, 0], limits[i, 1] = bound.lower, bound.upper
+        outputs = np.array([bound.output for bound in self.bounds], dtype=np.float64)
+        columns = [steps + slacks.index(each.slack) if each.slack else -1 for each in self.bounds]
+        rows = _inequalities(self.free, self.forced, outputs, limits, np.array(columns), size)
+        return Program(hessian, linear, *rows, certain=len(slacks))
 
     def states(self, solution: Array) -> Array:
         """One row for each of the steps 0 to N."""
-        return np.vstack([self.start, self.free + self.forced @ solution[: len(self.free)]])
+        steps = len(self.free)
+        forced = self.forced.reshape(-1, steps) @ solution[:steps]
+        return np.concatenate([self.start[None], self.free + forced.reshape(self.free.shape)])
 
     def solve(self, solver: SolverName) -> Array:
         """The optimal states. Raises UnsolvedError."""

@@ -6,7 +6,7 @@ error makes the path's curvature the disturbance, and leaves nothing to unwrap.
 
 import numpy as np
 
-from farhelm_agent.compiled import Array
+from farhelm_agent.compiled import Array, kernel
 from farhelm_agent.geometry.body import scale_of
 from farhelm_agent.geometry.path import CURVATURE, HEADING, Path, S
 from farhelm_agent.planning.mpc.batch import Bound, ControlProblem, Slack, condense
@@ -24,6 +24,29 @@ def max_curvature_rate(profile: VehicleProfile) -> float:
     return profile.max_steer_rate_rad_s / profile.wheelbase_m
 
 
+@kernel
+def _model(along: Path, t: float) -> tuple[Array, Array, Array, Array]:
+    """Each step's transition, input and drift, and the state wanted after it."""
+    steps = len(along) - 1
+    transitions = np.zeros((steps, 4, 4))
+    inputs, drifts, targets = np.zeros((steps, 4)), np.zeros((steps, 4)), np.zeros((steps, 4))
+    for k in range(steps):
+        run, turned = along[k + 1, S] - along[k, S], along[k + 1, HEADING] - along[k, HEADING]
+        for i in range(4):
+            transitions[k, i, i] = 1.0
+        transitions[k, OFFSET, HEADING_ERROR] = transitions[k, HEADING_ERROR, BEND] = run
+        transitions[k, OFFSET, BEND] = run * run / 2
+        transitions[k, OFFSET, BEND_RATE] = run * run * t / 6
+        transitions[k, HEADING_ERROR, BEND_RATE] = run * t / 2
+        transitions[k, BEND, BEND_RATE] = t
+        inputs[k, OFFSET], inputs[k, HEADING_ERROR] = run * run * t * t / 24, run * t * t / 6
+        inputs[k, BEND], inputs[k, BEND_RATE] = t * t / 2, t
+        drifts[k, OFFSET], drifts[k, HEADING_ERROR] = -run * turned / 2, -turned
+        targets[k, BEND] = along[k + 1, CURVATURE]
+        targets[k, BEND_RATE] = (along[k + 1, CURVATURE] - along[k, CURVATURE]) / t
+    return transitions, inputs, drifts, targets
+
+
 def lateral_problem(
     profile: VehicleProfile,
     settings: TrajectorySettings,
@@ -38,21 +61,10 @@ def lateral_problem(
     `safe` and `comfort` are indexed [step − 1, lever, right or left], and bound how far the body
     point that lies a lever ahead of the axle may be from where the path would put it (3.37).
     """
-    steps, t = settings.steps, settings.step_s
-    run = np.diff(along[:, S])
-    turned = np.diff(along[:, HEADING])
-    transitions = np.tile(np.eye(4), (steps, 1, 1))
-    transitions[:, OFFSET, 1:] = np.column_stack([run, run**2 / 2, run**2 * t / 6])
-    transitions[:, HEADING_ERROR, 2:] = np.column_stack([run, run * t / 2])
-    transitions[:, BEND, BEND_RATE] = t
-    inputs, drifts, targets = np.zeros((3, steps, 4))
-    inputs[:] = run[:, None] ** (2, 1, 0, 0) * (t**2 / 24, t**2 / 6, t**2 / 2, t)
-    drifts[:, OFFSET], drifts[:, HEADING_ERROR] = -run * turned / 2, -turned
+    transitions, inputs, drifts, targets = _model(along, settings.step_s)
     free, forced = condense(transitions, inputs, drifts, start)
 
     scale, rate = scale_of(profile), max_curvature_rate(profile)
-    targets[:, BEND] = along[1:, CURVATURE]
-    targets[:, BEND_RATE] = np.diff(along[:, CURVATURE]) / t
     comfort_slack = Slack("comfort", 30 / scale, 60 / scale**2)
     safety_slack = Slack("safety", 2e3 / scale, 1e4 / scale**2)
     bounds = [

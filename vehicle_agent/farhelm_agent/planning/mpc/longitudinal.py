@@ -1,6 +1,7 @@
 """Motion along the path (Schitz, 3.5): distance, speed, acceleration and jerk, driven by snap."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -24,6 +25,16 @@ _ROLLBACK = Slack("rollback", 1e5, 1e5)
 _ALONG, _FAST, _PUSH, _JOLT = np.eye(4).tolist()
 
 
+@lru_cache(maxsize=8)
+def _responses(steps: int, step: float) -> tuple[Array, Array]:
+    """The slopes of all states by the start, and by the inputs. This model never changes."""
+    powers = [step**order / math.factorial(order) for order in range(5)]
+    transition = np.array([[powers[j - i] if j >= i else 0.0 for j in range(4)] for i in range(4)])
+    model = np.tile(transition, (steps, 1, 1)), np.tile(powers[:0:-1], (steps, 1))
+    responses = [condense(*model, np.zeros((steps, 4)), start) for start in np.eye(4)]
+    return np.column_stack([free.ravel() for free, _ in responses]), responses[0][1]
+
+
 def longitudinal_problem(
     profile: VehicleProfile,
     settings: TrajectorySettings,
@@ -35,14 +46,8 @@ def longitudinal_problem(
 ) -> ControlProblem:
     """`wanted` has distance, speed and acceleration, and the walls a distance, at steps 1 to N."""
     steps, step = settings.steps, settings.step_s
-    powers = [step**order / math.factorial(order) for order in range(5)]
-    transition = np.array([[powers[j - i] if j >= i else 0.0 for j in range(4)] for i in range(4)])
-    free, forced = condense(
-        np.tile(transition, (steps, 1, 1)),
-        np.tile(powers[:0:-1], (steps, 1)),
-        np.zeros((steps, 4)),
-        start,
-    )
+    coasting, forced = _responses(steps, step)
+    free = (coasting @ start).reshape(steps, 4)
     comfort = settings.comfort_accel_mps2
     # Above a limit that was just lowered, the vehicle may come down at its wanted pace.
     ceiling = np.where(wanted[:, SPEED] > top_speed, np.inf, top_speed)
@@ -55,5 +60,6 @@ def longitudinal_problem(
         Bound(_PUSH, -comfort, comfort, _COMFORT_ACCEL),
         Bound(_PUSH, -profile.max_decel_mps2, profile.max_accel_mps2),
     ]
-    targets = np.column_stack([wanted, np.zeros(steps)])
+    targets = np.zeros((steps, 4))
+    targets[:, :JERK] = wanted
     return ControlProblem(start, free, forced, targets, _STATE_WEIGHTS, _SNAP_WEIGHT, bounds)

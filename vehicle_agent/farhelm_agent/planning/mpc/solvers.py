@@ -11,6 +11,9 @@ from scipy import sparse
 from farhelm_agent.compiled import Array
 from farhelm_agent.settings import SolverName
 
+_LAZY_ATTEMPTS = 3
+_TOLERANCE = 1e-7
+
 
 @dataclass(frozen=True)
 class Program:
@@ -21,6 +24,8 @@ class Program:
     rows: Array
     lower: Array
     upper: Array
+    certain: int = 0
+    """So many rows at the start are all but sure to bind."""
 
 
 class UnsolvedError(Exception):
@@ -28,12 +33,22 @@ class UnsolvedError(Exception):
 
 
 def solve_daqp(program: Program) -> Array:
+    """Rows join as they are broken: few of the hundreds bind, and each costs DAQP's set-up time."""
     upper, lower = np.minimum(program.upper, 1e30), np.maximum(program.lower, -1e30)
-    solution, _, status, _ = daqp.solve(
-        program.hessian, program.linear, program.rows, upper, lower, iter_limit=1000
-    )
-    if status < 1 or not np.isfinite(solution).all():
-        raise UnsolvedError(f"DAQP ended with status {status}")
+    heeded = np.arange(len(upper)) < program.certain
+    for attempt in range(_LAZY_ATTEMPTS + 1):
+        chosen = np.flatnonzero(heeded | (attempt == _LAZY_ATTEMPTS))
+        rows = program.rows[chosen]
+        solution, _, status, _ = daqp.solve(
+            program.hessian, program.linear, rows, upper[chosen], lower[chosen], iter_limit=1000
+        )
+        if status < 1 or not np.isfinite(solution).all():
+            raise UnsolvedError(f"DAQP ended with status {status}")
+        values = program.rows @ solution
+        kept = np.maximum(values - upper, lower - values) <= _TOLERANCE
+        if (kept | heeded).all():
+            break
+        heeded |= ~kept
     return np.asarray(solution)
 
 
