@@ -9,6 +9,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.registry import CPUDispatcher
+from numba.core.types import unliteral
 from numba.extending import is_jitted
 from numpy.typing import NDArray
 
@@ -17,6 +19,7 @@ Cells = NDArray[np.uint8]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+_OPTIONS = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _kernels: list[Any] = []
 
 
@@ -29,14 +32,43 @@ def _fingerprint(module_name: str) -> int:
     return zlib.crc32(source + str([_fingerprint(name) for name in sorted(used)]).encode())
 
 
+class _Inner(CPUDispatcher):
+    """A kernel as other kernels call it."""
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        # Numba would compile it once more for each constant that it is called with.
+        return super().get_call_template(tuple(map(unliteral, args)), kws)
+
+
+class _Kernel(CPUDispatcher):
+    """A kernel as Python calls it.
+
+    The wrapper that unpacks Python's arguments often takes longer to compile than the loops do, so
+    calls from other kernels go to a twin that has none.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        bare = _OPTIONS | {"no_cpython_wrapper": True}
+        self._inner = _Inner(function, targetoptions=bare)
+        super().__init__(function, targetoptions=_OPTIONS | {"nogil": True})
+        self.enable_caching()
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self._inner._numba_type_
+
+
 def kernel(function: _Function) -> _Function:
     """Compile on first use and cache on disk. The GIL is released, so control never waits."""
+    if getattr(numba.config, "DISABLE_JIT", False):
+        return function
     # Numba notices changes in a kernel's own file only, but names its cache after the function.
     function.__qualname__ += f"_{_fingerprint(function.__module__):08x}"
-    _kernels.append(numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    _kernels.append(_Kernel(function))
     return cast(_Function, _kernels[-1])
 
 
 def share_compiled() -> float:
     """Of the kernels imported so far. Those called only by cached ones are never counted."""
-    return sum(bool(each.overloads) for each in _kernels) / max(len(_kernels), 1)
+    done = sum(bool(each.overloads or each._inner.overloads) for each in _kernels)
+    return done / max(len(_kernels), 1)
