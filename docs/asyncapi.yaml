@@ -48,6 +48,8 @@ channels:
         $ref: '#/components/messages/lanes'
       mission:
         $ref: '#/components/messages/mission'
+      help:
+        $ref: '#/components/messages/help'
       direct_state:
         $ref: '#/components/messages/direct_state'
       suggestions:
@@ -82,6 +84,8 @@ channels:
         $ref: '#/components/messages/set_option'
       load_scenario:
         $ref: '#/components/messages/load_scenario'
+      hand_back:
+        $ref: '#/components/messages/hand_back'
       drive:
         $ref: '#/components/messages/drive'
       pick_suggestion:
@@ -110,6 +114,10 @@ channels:
         $ref: '#/components/messages/claim'
       release:
         $ref: '#/components/messages/release'
+      ask_for_control:
+        $ref: '#/components/messages/ask_for_control'
+      hand_over:
+        $ref: '#/components/messages/hand_over'
       shape_link:
         $ref: '#/components/messages/shape_link'
       presence:
@@ -130,6 +138,8 @@ channels:
         $ref: '#/components/messages/set_option'
       load_scenario:
         $ref: '#/components/messages/load_scenario'
+      hand_back:
+        $ref: '#/components/messages/hand_back'
       drive:
         $ref: '#/components/messages/drive'
       pick_suggestion:
@@ -170,6 +180,8 @@ channels:
         $ref: '#/components/messages/lanes'
       mission:
         $ref: '#/components/messages/mission'
+      help:
+        $ref: '#/components/messages/help'
       direct_state:
         $ref: '#/components/messages/direct_state'
       suggestions:
@@ -229,6 +241,7 @@ operations:
     - $ref: '#/channels/vehicle/messages/grid_tile'
     - $ref: '#/channels/vehicle/messages/lanes'
     - $ref: '#/channels/vehicle/messages/mission'
+    - $ref: '#/channels/vehicle/messages/help'
     - $ref: '#/channels/vehicle/messages/direct_state'
     - $ref: '#/channels/vehicle/messages/suggestions'
     - $ref: '#/channels/vehicle/messages/picked_path'
@@ -253,6 +266,7 @@ operations:
     - $ref: '#/channels/vehicle/messages/set_signals'
     - $ref: '#/channels/vehicle/messages/set_option'
     - $ref: '#/channels/vehicle/messages/load_scenario'
+    - $ref: '#/channels/vehicle/messages/hand_back'
     - $ref: '#/channels/vehicle/messages/drive'
     - $ref: '#/channels/vehicle/messages/pick_suggestion'
     - $ref: '#/channels/vehicle/messages/stop_at'
@@ -270,6 +284,8 @@ operations:
     - $ref: '#/channels/operator/messages/watch'
     - $ref: '#/channels/operator/messages/claim'
     - $ref: '#/channels/operator/messages/release'
+    - $ref: '#/channels/operator/messages/ask_for_control'
+    - $ref: '#/channels/operator/messages/hand_over'
     - $ref: '#/channels/operator/messages/shape_link'
     - $ref: '#/channels/operator/messages/presence'
     - $ref: '#/channels/operator/messages/engage'
@@ -280,6 +296,7 @@ operations:
     - $ref: '#/channels/operator/messages/set_signals'
     - $ref: '#/channels/operator/messages/set_option'
     - $ref: '#/channels/operator/messages/load_scenario'
+    - $ref: '#/channels/operator/messages/hand_back'
     - $ref: '#/channels/operator/messages/drive'
     - $ref: '#/channels/operator/messages/pick_suggestion'
     - $ref: '#/channels/operator/messages/stop_at'
@@ -306,6 +323,7 @@ operations:
     - $ref: '#/channels/operator/messages/grid_tile'
     - $ref: '#/channels/operator/messages/lanes'
     - $ref: '#/channels/operator/messages/mission'
+    - $ref: '#/channels/operator/messages/help'
     - $ref: '#/channels/operator/messages/direct_state'
     - $ref: '#/channels/operator/messages/suggestions'
     - $ref: '#/channels/operator/messages/picked_path'
@@ -403,6 +421,11 @@ components:
       x-delivery: stream
       payload:
         $ref: '#/components/schemas/Mission'
+    help:
+      name: help
+      x-delivery: stream
+      payload:
+        $ref: '#/components/schemas/Help'
     direct_state:
       name: direct_state
       x-delivery: stream
@@ -488,6 +511,11 @@ components:
       x-delivery: intent
       payload:
         $ref: '#/components/schemas/LoadScenario'
+    hand_back:
+      name: hand_back
+      x-delivery: intent
+      payload:
+        $ref: '#/components/schemas/HandBack'
     drive:
       name: drive
       x-delivery: stream
@@ -543,6 +571,16 @@ components:
       x-delivery: ordered
       payload:
         $ref: '#/components/schemas/Release'
+    ask_for_control:
+      name: ask_for_control
+      x-delivery: ordered
+      payload:
+        $ref: '#/components/schemas/AskForControl'
+    hand_over:
+      name: hand_over
+      x-delivery: ordered
+      payload:
+        $ref: '#/components/schemas/HandOver'
     shape_link:
       name: shape_link
       x-delivery: ordered
@@ -631,6 +669,25 @@ components:
       - latitude_deg
       - longitude_deg
       title: Anchor
+      type: object
+    AskForControl:
+      description: Ask the holder to hand over. It stands until it is answered, withdrawn or its sender
+        goes.
+      properties:
+        type:
+          const: ask_for_control
+          type: string
+        vehicle:
+          maxLength: 64
+          pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]*$
+          type: string
+        withdraw:
+          default: false
+          type: boolean
+      required:
+      - type
+      - vehicle
+      title: AskForControl
       type: object
     Camera:
       description: A pinhole without distortion. Frames may come at any size of the same aspect.
@@ -748,6 +805,11 @@ components:
           maxLength: 64
           pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]*$
           type: string
+        take_over:
+          default: false
+          description: Take it from a holder who is present. For supervisors, and for one's own other
+            window.
+          type: boolean
       required:
       - type
       - vehicle
@@ -1107,6 +1169,20 @@ components:
             $ref: '#/components/schemas/VehicleSummary'
           maxItems: 256
           type: array
+        queue:
+          default: []
+          description: 'The calls for help: the most urgent first, and among equals the longest waiting.'
+          items:
+            $ref: '#/components/schemas/QueuedHelp'
+          maxItems: 256
+          type: array
+        alerts:
+          default: []
+          description: What is wrong with the tower, such as a full disk.
+          items:
+            $ref: '#/components/schemas/Reason'
+          maxItems: 16
+          type: array
       required:
       - type
       - vehicles
@@ -1257,6 +1333,106 @@ components:
       - cells
       title: GridTile
       type: object
+    HandBack:
+      description: End the call, and return a standing vehicle to its own automation. The lease ends too.
+      properties:
+        type:
+          const: hand_back
+          type: string
+        vehicle:
+          maxLength: 64
+          pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]*$
+          type: string
+        epoch:
+          description: The lease under which it was given.
+          exclusiveMaximum: 9007199254740992
+          minimum: 0
+          type: integer
+        view_stamp:
+          description: Seconds on the vehicle's monotonic clock.
+          minimum: 0
+          type: number
+        id:
+          description: 'Unique among all operators: use a random prefix and a counter.'
+          maxLength: 64
+          pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]*$
+          type: string
+      required:
+      - type
+      - vehicle
+      - epoch
+      - view_stamp
+      - id
+      title: HandBack
+      type: object
+    HandOver:
+      description: The holder's answer to `AskForControl`.
+      properties:
+        type:
+          const: hand_over
+          type: string
+        vehicle:
+          maxLength: 64
+          pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]*$
+          type: string
+        to:
+          description: The lease's `asker`, so that an answer never reaches somebody who asked later.
+          maxLength: 80
+          type: string
+        granted:
+          type: boolean
+      required:
+      - type
+      - vehicle
+      - to
+      - granted
+      title: HandOver
+      type: object
+    Help:
+      description: The call for help in force.
+      properties:
+        type:
+          const: help
+          type: string
+        request:
+          anyOf:
+          - $ref: '#/components/schemas/HelpRequest'
+          - type: 'null'
+          default: null
+      title: Help
+      type: object
+      required:
+      - type
+    HelpRequest:
+      properties:
+        id:
+          description: New for each call. A call that keeps its id keeps its waiting time.
+          maxLength: 64
+          pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]*$
+          type: string
+        reason:
+          maxLength: 400
+          type: string
+        urgency:
+          default: normal
+          type: string
+          x-growing:
+            fallback: normal
+            known:
+            - low
+            - normal
+            - high
+        waited_s:
+          default: 0.0
+          description: How long the vehicle had been calling when it sent this.
+          maximum: 1000000000.0
+          minimum: 0
+          type: number
+      required:
+      - id
+      - reason
+      title: HelpRequest
+      type: object
     IntentResult:
       properties:
         type:
@@ -1326,6 +1502,16 @@ components:
           - type: 'null'
           default: null
         yours:
+          default: false
+          type: boolean
+        asker:
+          anyOf:
+          - maxLength: 80
+            type: string
+          - type: 'null'
+          default: null
+          description: Who is asking the holder for control.
+        you_asked:
           default: false
           type: boolean
       required:
@@ -1811,6 +1997,42 @@ components:
       - epoch
       - view_stamp
       title: Presence
+      type: object
+    QueuedHelp:
+      description: A call as the tower lists it, with `waited_s` brought up to date.
+      properties:
+        id:
+          description: New for each call. A call that keeps its id keeps its waiting time.
+          maxLength: 64
+          pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]*$
+          type: string
+        reason:
+          maxLength: 400
+          type: string
+        urgency:
+          default: normal
+          type: string
+          x-growing:
+            fallback: normal
+            known:
+            - low
+            - normal
+            - high
+        waited_s:
+          default: 0.0
+          description: How long the vehicle had been calling when it sent this.
+          maximum: 1000000000.0
+          minimum: 0
+          type: number
+        vehicle:
+          maxLength: 64
+          pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]*$
+          type: string
+      required:
+      - id
+      - reason
+      - vehicle
+      title: QueuedHelp
       type: object
     Reason:
       description: Why something happened.
@@ -2575,6 +2797,12 @@ components:
           - type: 'null'
           default: null
           description: The number of the segment being driven, dropped ones counted.
+        notice:
+          anyOf:
+          - $ref: '#/components/schemas/Reason'
+          - type: 'null'
+          default: null
+          description: Something that the operator should know while it lasts, though it slows nothing.
       required:
       - type
       - stamp
@@ -2635,6 +2863,23 @@ components:
           - $ref: '#/components/schemas/LinkShape'
           - type: 'null'
           default: null
+        pose:
+          anyOf:
+          - $ref: '#/components/schemas/Pose'
+          - type: 'null'
+          default: null
+          description: In the vehicle's own frame.
+        speed_mps:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+        whereabouts:
+          anyOf:
+          - $ref: '#/components/schemas/Whereabouts'
+          - type: 'null'
+          default: null
+          description: None where the vehicle has no anchor.
       required:
       - vehicle
       - online
@@ -2898,8 +3143,50 @@ components:
             type: string
           maxItems: 64
           type: array
+        account:
+          anyOf:
+          - maxLength: 80
+            type: string
+          - type: 'null'
+          default: null
+          description: Who an operator is signed in as. None on a tower without sign-in.
+        role:
+          default: operator
+          description: What an operator may do.
+          type: string
+          x-growing:
+            fallback: viewer
+            known:
+            - viewer
+            - operator
+            - supervisor
       required:
       - type
       - shaping
       title: Welcome
+      type: object
+    Whereabouts:
+      description: A vehicle's place in WGS84, good enough for a map of the fleet.
+      properties:
+        latitude_deg:
+          maximum: 90
+          minimum: -90
+          type: number
+        longitude_deg:
+          maximum: 180
+          minimum: -180
+          type: number
+        heading_deg:
+          description: Clockwise from true north.
+          maximum: 360
+          minimum: 0
+          type: number
+        approximate:
+          default: false
+          type: boolean
+      required:
+      - latitude_deg
+      - longitude_deg
+      - heading_deg
+      title: Whereabouts
       type: object

@@ -38,12 +38,15 @@ from farhelm_protocol.messages.goal import (
     ManoeuvreWait,
     SetGoal,
 )
+from farhelm_protocol.messages.help import HandBack, Help, HelpRequest, QueuedHelp
 from farhelm_protocol.messages.profile import VehicleProfile
 from farhelm_protocol.messages.session import (
     Ack,
     Anchor,
+    AskForControl,
     Claim,
     Fleet,
+    HandOver,
     Lease,
     LinkShape,
     OperatorHello,
@@ -56,6 +59,7 @@ from farhelm_protocol.messages.session import (
     VehicleSummary,
     Watch,
     Welcome,
+    Whereabouts,
 )
 from farhelm_protocol.messages.suggest import (
     PickedLeg,
@@ -104,6 +108,7 @@ __all__ = [
     "UNKNOWN",
     "Ack",
     "Anchor",
+    "AskForControl",
     "Camera",
     "Cancel",
     "Claim",
@@ -124,6 +129,10 @@ __all__ = [
     "Goal",
     "GoalState",
     "GridTile",
+    "HandBack",
+    "HandOver",
+    "Help",
+    "HelpRequest",
     "Intent",
     "IntentResult",
     "LaneOutline",
@@ -148,6 +157,7 @@ __all__ = [
     "Pose",
     "Presence",
     "ProtocolError",
+    "QueuedHelp",
     "Reason",
     "Refusal",
     "Release",
@@ -177,6 +187,7 @@ __all__ = [
     "Watch",
     "WatchVideo",
     "Welcome",
+    "Whereabouts",
     "compress_tile",
     "decode",
     "decompress_tile",

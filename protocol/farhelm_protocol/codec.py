@@ -9,6 +9,7 @@ from farhelm_protocol.messages import (
     commands,
     direct,
     goal,
+    help,
     session,
     suggest,
     telemetry,
@@ -30,6 +31,7 @@ AnyTelemetry = (
     | telemetry.GridTile
     | telemetry.Lanes
     | telemetry.Mission
+    | help.Help
     | direct.Telemetry
     | suggest.Telemetry
     | virtual.Telemetry
@@ -45,6 +47,7 @@ AnyCommand = (
     | commands.SetSignals
     | commands.SetOption
     | commands.LoadScenario
+    | help.HandBack
     | direct.Commands
     | suggest.Commands
     | virtual.Commands
@@ -58,6 +61,8 @@ FromOperator = (
     | session.Watch
     | session.Claim
     | session.Release
+    | session.AskForControl
+    | session.HandOver
     | session.ShapeLink
     | AnyCommand
 )

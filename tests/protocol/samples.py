@@ -113,10 +113,24 @@ ONE_OF_EACH = [
     wire.Watch(vehicle="car-1"),
     wire.Claim(vehicle="car-1"),
     wire.Release(vehicle="car-1"),
+    wire.AskForControl(vehicle="car-1"),
+    wire.HandOver(vehicle="car-1", to="Bo", granted=True),
+    wire.Help(request=wire.HelpRequest(id="call-1", reason="The lane is blocked.")),
+    command(wire.HandBack, id="i9"),
     wire.Lease(vehicle="car-1", epoch=2, holder="Ada"),
     wire.ShapeLink(vehicle="car-1", shape=wire.LinkShape(rtt_ms=300, jitter_ms=50)),
     wire.Fleet(
-        vehicles=[wire.VehicleSummary(vehicle="car-1", online=True, shape=wire.LinkShape())]
+        vehicles=[
+            wire.VehicleSummary(
+                vehicle="car-1",
+                online=True,
+                shape=wire.LinkShape(),
+                pose=ORIGIN,
+                whereabouts=wire.Whereabouts(latitude_deg=48.1, longitude_deg=11.6, heading_deg=90),
+            )
+        ],
+        queue=[wire.QueuedHelp(vehicle="car-1", id="call-1", reason="Blocked", waited_s=12.5)],
+        alerts=[wire.Reason(code="disk_full", text="The disk is full.")],
     ),
     command(wire.Presence),
     command(wire.Engage, id="i1", mode="corridor"),

@@ -12,6 +12,7 @@ from tests.protocol.test_vectors import VECTORS
 from farhelm_protocol import asyncapi, codec
 from farhelm_server.app import create_app
 from farhelm_server.closing import CloseCode
+from farhelm_server.services import Services
 from farhelm_server.settings import TowerSettings
 
 ROOT = Path(__file__).parents[2]
@@ -58,7 +59,7 @@ def test_an_operation_names_only_its_own_channels_messages_as_the_specification_
 
 
 def test_its_channels_are_the_towers_sockets():
-    routes = {getattr(route, "path", "") for route in create_app(TowerSettings()).routes}
+    routes = {getattr(route, "path", "") for route in create_app(Services(TowerSettings())).routes}
     addresses = {channel["address"] for channel in COMMITTED["channels"].values()}
     assert addresses == {route for route in routes if route.startswith("/ws/")}
 

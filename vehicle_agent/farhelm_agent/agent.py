@@ -3,8 +3,10 @@
 import logging
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from farhelm_agent.geography import tie_point
+from farhelm_agent.help_line import HelpLine
 from farhelm_agent.intents import IntentHandler
 from farhelm_agent.options import OPTIONS
 from farhelm_agent.pilot import Pilot
@@ -49,7 +51,10 @@ class Agent:
         self.sensors = {"grid", "lanes"} if lanes else {"grid"}
         """Those that have shown themselves so far."""
         self.pilot = Pilot(vehicle.profile, settings, self._lanes)
-        self.intents = IntentHandler(self.pilot, {choice.id for choice in scenarios})
+        self.help_line = HelpLine()
+        self.intents = IntentHandler(
+            self.pilot, self.help_line, {choice.id for choice in scenarios}
+        )
         self.mission: Mission | None = None
         self.hello = VehicleHello(
             vehicle=name,
@@ -68,7 +73,11 @@ class Agent:
 
     def control(self, now: float) -> None:
         readings = self._vehicle.sense(now)
-        self._vehicle.actuate(self.pilot.control(readings, now), now)
+        actuation = self.pilot.control(readings, now)
+        self.help_line.listen(readings.help, self.pilot.supervisor.phase, now)
+        if self.help_line.handed_back:
+            actuation = replace(actuation, handed_back=True)
+        self._vehicle.actuate(actuation, now)
         if readings.tracks is not None:
             self.sensors.add("tracks")
 
@@ -99,6 +108,7 @@ class Agent:
         }
         self.hello, self._greeted_with = self.hello.model_copy(update=news), self._known()
         self._channel.send(self.hello)
+        self.help_line.repeat()
         self._reporter, self._mission_sent = Reporter(self.pilot, self._lanes), None
 
     def disconnect(self) -> None:
@@ -138,6 +148,8 @@ class Agent:
         if self.mission is not None and self.mission is not self._mission_sent:
             self._mission_sent = self.mission
             self._channel.send(self.mission)
+        if call := self.help_line.news(now):
+            self._channel.send(call)
         for stream in self._reporter.due(now):
             self._channel.send(stream)
         return self._channel.poll(now)

@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Callable, Collection
 
+from farhelm_agent.help_line import HelpLine
 from farhelm_agent.modes.mode import View
 from farhelm_agent.options import OPTIONS
 from farhelm_agent.pilot import Pilot
@@ -12,6 +13,7 @@ from farhelm_protocol import (
     Command,
     EmergencyStop,
     Engage,
+    HandBack,
     Intent,
     IntentResult,
     LoadScenario,
@@ -26,8 +28,8 @@ _REMEMBERED_ANSWERS = 512
 
 
 class IntentHandler:
-    def __init__(self, pilot: Pilot, scenarios: Collection[str]) -> None:
-        self._pilot, self._scenarios = pilot, scenarios
+    def __init__(self, pilot: Pilot, help_line: HelpLine, scenarios: Collection[str]) -> None:
+        self._pilot, self._help_line, self._scenarios = pilot, help_line, scenarios
         self._answers: dict[str, IntentResult] = {}
         self.requested_scenario: str | None = None
         self.requested_start: Pose | None = None
@@ -83,6 +85,13 @@ class IntentHandler:
                 view = self._view()
                 pilot.supervisor.engage(command)
                 pilot.helm.select(command.mode, view)
+            case HandBack():
+                if not self._view().ego.at_rest:
+                    raise RefusedError("still_moving", "Stop the vehicle before handing it back.")
+                pilot.supervisor.hand_back(command)
+                pilot.helm.cancel()
+                pilot.indicator, pilot.hazards = "off", False
+                self._help_line.hand_back()
             case SetSpeedLimit():
                 self._set_speed_limit(command.speed_mps)
             case SetSignals():

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from farhelm_protocol import VehicleProfile
 from farhelm_protocol.messages.base import Indicator
+from farhelm_protocol.messages.help import Urgency
 from farhelm_protocol.messages.telemetry import ObjectKind
 
 Frame = Literal["world", "vehicle"]
@@ -131,6 +132,14 @@ class Lane:
 
 
 @dataclass(frozen=True, slots=True)
+class HelpCall:
+    """Puts the vehicle in the operators' queue."""
+
+    reason: str
+    urgency: Urgency = "normal"
+
+
+@dataclass(frozen=True, slots=True)
 class Readings:
     """The newest of each sensor; None for one that has delivered nothing yet."""
 
@@ -141,6 +150,8 @@ class Readings:
     """Instead of a grid: one for each sensor, always in the same order."""
     fault: str | None = None
     """Why the vehicle must not drive. It is stopped, and the operator reads this."""
+    help: HelpCall | None = None
+    """Set for as long as the vehicle wants help. After a hand-back, only another call counts."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -153,6 +164,8 @@ class Actuation:
     hazards: bool = False
     indicator: Indicator = "off"
     horn: bool = False
+    handed_back: bool = False
+    """The operator has returned the vehicle, at rest, and its own automation may drive again."""
 
 
 class Vehicle(Protocol):

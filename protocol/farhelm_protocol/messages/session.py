@@ -14,11 +14,13 @@ from farhelm_protocol.messages.base import (
     Message,
     Mode,
     Name,
+    Pose,
     Reason,
     Record,
     Stream,
 )
 from farhelm_protocol.messages.camera import Camera
+from farhelm_protocol.messages.help import QueuedHelp
 from farhelm_protocol.messages.profile import VehicleProfile
 from farhelm_protocol.messages.telemetry import Phase
 
@@ -26,6 +28,10 @@ MAX_VEHICLES = 256
 MAX_TRACES = 64
 MAX_RTT_MS = 10_000
 MAX_JITTER_MS = 5_000
+MAX_ALERTS = 16
+
+AccountRole = Literal["viewer", "operator", "supervisor"]
+"""Each may do all that the one before may."""
 
 
 class Ack(Message):
@@ -112,6 +118,10 @@ class Welcome(Message):
     """Whether this tower takes `ShapeLink`."""
     traces: Annotated[list[Label], Field(max_length=MAX_TRACES)] = []
     """The recorded links that it can replay."""
+    account: Label | None = None
+    """Who an operator is signed in as. None on a tower without sign-in."""
+    role: Annotated[AccountRole, Growing(AccountRole, fallback="viewer")] = "operator"
+    """What an operator may do."""
 
 
 class Watch(Message):
@@ -126,6 +136,26 @@ class Claim(Message):
 
     type: Literal["claim"] = "claim"
     vehicle: Name
+    take_over: bool = False
+    """Take it from a holder who is present. For supervisors, and for one's own other window."""
+
+
+class AskForControl(Message):
+    """Ask the holder to hand over. It stands until it is answered, withdrawn or its sender goes."""
+
+    type: Literal["ask_for_control"] = "ask_for_control"
+    vehicle: Name
+    withdraw: bool = False
+
+
+class HandOver(Message):
+    """The holder's answer to `AskForControl`."""
+
+    type: Literal["hand_over"] = "hand_over"
+    vehicle: Name
+    to: Label
+    """The lease's `asker`, so that an answer never reaches somebody who asked later."""
+    granted: bool
 
 
 class Release(Message):
@@ -142,6 +172,9 @@ class Lease(Message):
     """Grows whenever control changes hands or the vehicle boots."""
     holder: Label | None = None
     yours: bool = False
+    asker: Label | None = None
+    """Who is asking the holder for control."""
+    you_asked: bool = False
 
 
 class LinkShape(Record):
@@ -165,6 +198,16 @@ class ShapeLink(Message):
     shape: LinkShape
 
 
+class Whereabouts(Record):
+    """A vehicle's place in WGS84, good enough for a map of the fleet."""
+
+    latitude_deg: Annotated[float, Field(ge=-90, le=90)]
+    longitude_deg: Annotated[float, Field(ge=-180, le=180)]
+    heading_deg: Annotated[float, Field(ge=0, le=360)]
+    """Clockwise from true north."""
+    approximate: bool = False
+
+
 class VehicleSummary(Record):
     vehicle: Name
     online: bool
@@ -178,6 +221,11 @@ class VehicleSummary(Record):
     """Measured between the tower and the vehicle."""
     uplink_kbit_s: float = 0.0
     shape: LinkShape | None = None
+    pose: Pose | None = None
+    """In the vehicle's own frame."""
+    speed_mps: float | None = None
+    whereabouts: Whereabouts | None = None
+    """None where the vehicle has no anchor."""
 
 
 class Fleet(Stream):
@@ -185,3 +233,7 @@ class Fleet(Stream):
 
     type: Literal["fleet"] = "fleet"
     vehicles: Annotated[list[VehicleSummary], Field(max_length=MAX_VEHICLES)]
+    queue: Annotated[list[QueuedHelp], Field(max_length=MAX_VEHICLES)] = []
+    """The calls for help: the most urgent first, and among equals the longest waiting."""
+    alerts: Annotated[list[Reason], Field(max_length=MAX_ALERTS)] = []
+    """What is wrong with the tower, such as a full disk."""

@@ -75,6 +75,8 @@ class VehicleState(Stream):
     grid_age_s: float | None = None
     corridor_segment: Count | None = None
     """The number of the segment being driven, dropped ones counted."""
+    notice: Reason | None = None
+    """Something that the operator should know while it lasts, though it slows nothing."""
 
 
 class CorridorState(Stream):

@@ -7,7 +7,7 @@ from farhelm_agent import reasons
 from farhelm_agent.reasons import RefusedError
 from farhelm_agent.safety.gate import Stop
 from farhelm_agent.settings import SafetySettings
-from farhelm_protocol import Command, Engage, VehicleProfile
+from farhelm_protocol import Command, Engage, HandBack, VehicleProfile
 from farhelm_protocol.messages.telemetry import Phase
 
 
@@ -52,12 +52,22 @@ class Supervisor:
 
     def engage(self, intent: Engage) -> None:
         """Raises RefusedError."""
+        self._require_stop_seen(intent)
+        self.phase, self._latch = "engaged", None
+
+    def hand_back(self, intent: HandBack) -> None:
+        """Raises RefusedError."""
+        if self.phase == "emergency_stop":
+            raise RefusedError("emergency_stop", "Engage first, to lift the emergency stop.")
+        self._require_stop_seen(intent)
+        self.phase, self._latch = "waiting", None
+
+    def _require_stop_seen(self, command: Command) -> None:
         # An emergency stop overtakes other commands, so this one may be the older of the two.
-        if intent.view_stamp < self._latched_at:
+        if command.view_stamp < self._latched_at:
             raise RefusedError(
                 "unseen_stop", "The vehicle has stopped since that view. Engage again."
             )
-        self.phase, self._latch = "engaged", None
 
     def emergency_stop(self, now: float) -> None:
         self.phase, self._latched_at = "emergency_stop", now

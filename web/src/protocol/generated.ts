@@ -7,6 +7,8 @@ export interface OperatorFrames {
     | Watch
     | Claim
     | Release
+    | AskForControl
+    | HandOver
     | ShapeLink
     | Presence
     | Engage
@@ -17,6 +19,7 @@ export interface OperatorFrames {
     | SetSignals
     | SetOption
     | LoadScenario
+    | HandBack
     | Drive
     | PickSuggestion
     | StopAt
@@ -39,6 +42,7 @@ export interface OperatorFrames {
     | GridTile
     | Lanes
     | Mission
+    | Help
     | DirectState
     | Suggestions
     | PickedPath
@@ -83,10 +87,34 @@ export interface Watch {
 export interface Claim {
   type: "claim";
   vehicle: string;
+  /**
+   * Take it from a holder who is present. For supervisors, and for one's own other window.
+   */
+  take_over: boolean;
 }
 export interface Release {
   type: "release";
   vehicle: string;
+}
+/**
+ * Ask the holder to hand over. It stands until it is answered, withdrawn or its sender goes.
+ */
+export interface AskForControl {
+  type: "ask_for_control";
+  vehicle: string;
+  withdraw: boolean;
+}
+/**
+ * The holder's answer to `AskForControl`.
+ */
+export interface HandOver {
+  type: "hand_over";
+  vehicle: string;
+  /**
+   * The lease's `asker`, so that an answer never reaches somebody who asked later.
+   */
+  to: string;
+  granted: boolean;
 }
 export interface ShapeLink {
   type: "shape_link";
@@ -339,6 +367,25 @@ export interface LoadScenario {
   start: Pose | null;
 }
 /**
+ * End the call, and return a standing vehicle to its own automation. The lease ends too.
+ */
+export interface HandBack {
+  type: "hand_back";
+  vehicle: string;
+  /**
+   * The lease under which it was given.
+   */
+  epoch: number;
+  /**
+   * Seconds on the vehicle's monotonic clock.
+   */
+  view_stamp: number;
+  /**
+   * Unique among all operators: use a random prefix and a counter.
+   */
+  id: string;
+}
+/**
  * The operator's controls, 25 times a second from the first press of hold-to-drive on.
  */
 export interface Drive {
@@ -563,6 +610,14 @@ export interface Welcome {
    * @maxItems 64
    */
   traces: string[];
+  /**
+   * Who an operator is signed in as. None on a tower without sign-in.
+   */
+  account: string | null;
+  /**
+   * What an operator may do.
+   */
+  role: "viewer" | "operator" | "supervisor";
 }
 export interface Fleet {
   type: "fleet";
@@ -570,6 +625,18 @@ export interface Fleet {
    * @maxItems 256
    */
   vehicles: VehicleSummary[];
+  /**
+   * The calls for help: the most urgent first, and among equals the longest waiting.
+   *
+   * @maxItems 256
+   */
+  queue: QueuedHelp[];
+  /**
+   * What is wrong with the tower, such as a full disk.
+   *
+   * @maxItems 16
+   */
+  alerts: Reason[];
 }
 export interface VehicleSummary {
   vehicle: string;
@@ -590,6 +657,43 @@ export interface VehicleSummary {
   rtt_ms: number | null;
   uplink_kbit_s: number;
   shape: LinkShape | null;
+  /**
+   * In the vehicle's own frame.
+   */
+  pose: Pose | null;
+  speed_mps: number | null;
+  /**
+   * None where the vehicle has no anchor.
+   */
+  whereabouts: Whereabouts | null;
+}
+/**
+ * A vehicle's place in WGS84, good enough for a map of the fleet.
+ */
+export interface Whereabouts {
+  latitude_deg: number;
+  longitude_deg: number;
+  /**
+   * Clockwise from true north.
+   */
+  heading_deg: number;
+  approximate: boolean;
+}
+/**
+ * A call as the tower lists it, with `waited_s` brought up to date.
+ */
+export interface QueuedHelp {
+  /**
+   * New for each call. A call that keeps its id keeps its waiting time.
+   */
+  id: string;
+  reason: string;
+  urgency: "low" | "normal" | "high";
+  /**
+   * How long the vehicle had been calling when it sent this.
+   */
+  waited_s: number;
+  vehicle: string;
 }
 /**
  * Who controls a vehicle. Goes to the vehicle and to its viewers.
@@ -603,6 +707,11 @@ export interface Lease {
   epoch: number;
   holder: string | null;
   yours: boolean;
+  /**
+   * Who is asking the holder for control.
+   */
+  asker: string | null;
+  you_asked: boolean;
 }
 /**
  * A vehicle's first frame. The tower passes it on to start each viewer's picture afresh.
@@ -819,6 +928,10 @@ export interface VehicleState {
    * The number of the segment being driven, dropped ones counted.
    */
   corridor_segment: number | null;
+  /**
+   * Something that the operator should know while it lasts, though it slows nothing.
+   */
+  notice: Reason | null;
 }
 /**
  * The corridor in force.
@@ -963,6 +1076,25 @@ export interface Mission {
    * A simulator's verdict.
    */
   outcome: ("arrived" | "contact") | null;
+}
+/**
+ * The call for help in force.
+ */
+export interface Help {
+  type: "help";
+  request: HelpRequest | null;
+}
+export interface HelpRequest {
+  /**
+   * New for each call. A call that keeps its id keeps its waiting time.
+   */
+  id: string;
+  reason: string;
+  urgency: "low" | "normal" | "high";
+  /**
+   * How long the vehicle had been calling when it sent this.
+   */
+  waited_s: number;
 }
 /**
  * Sent while the direct mode is selected.
@@ -1235,4 +1367,4 @@ export const TILE_CELLS = 64 as const;
 export const UNKNOWN = 0 as const;
 export const FREE = 1 as const;
 export const OCCUPIED = 2 as const;
-export const READING_RULES = {"ack":{},"Anchor":{"convergence_rad":{"default":0},"scale":{"default":1},"approximate":{"default":false}},"Camera":{},"Corridor":{"start":{"record":"Pose"},"dropped":{"default":0},"segments":{"record":"CorridorSegment"}},"CorridorSegment":{"end":{"record":"Pose"},"reverse":{"default":false}},"corridor":{"corridor":{"default":null,"record":"Corridor"}},"direct_state":{"free_corridor":{"record":"Points"}},"fleet":{"vehicles":{"record":"VehicleSummary"}},"Following":{"head":{"record":"Pose"}},"free_space_polygon":{"rings":{"default":[],"record":"Points"}},"Goal":{"pose":{"record":"Pose"},"queued":{"default":false},"revised":{"default":false},"manoeuvre":{"default":null,"record":"Manoeuvre"},"failure":{"default":null,"record":"Reason"}},"goal_state":{"proposal":{"default":null,"record":"Goal"},"confirmed":{"default":[],"record":"Goal"},"reached":{"default":null}},"grid_tile":{},"intent_result":{"refusal":{"default":null,"record":"Reason"}},"LaneOutline":{"left":{"record":"Points"},"right":{"record":"Points"}},"lanes":{"lanes":{"record":"LaneOutline"}},"lease":{"holder":{"default":null},"yours":{"default":false}},"Limits":{},"LinkShape":{"rtt_ms":{"default":0},"jitter_ms":{"default":0},"uplink_kbit_s":{"default":null},"downlink_kbit_s":{"default":null},"trace":{"default":null},"cut":{"default":false}},"Manoeuvre":{"legs":{"record":"ManoeuvreLeg"},"waits":{"default":[],"record":"ManoeuvreWait"},"unseen":{"default":false}},"ManoeuvreLeg":{"points":{"record":"Points"}},"ManoeuvreWait":{"at":{"record":"Pose"}},"mission":{"route":{"default":null,"record":"Points"},"outcome":{"default":null}},"Option":{},"PickedLeg":{"points":{"record":"Points"},"reverse":{"default":false}},"picked_path":{"legs":{"default":[],"record":"PickedLeg"},"stop_chosen":{"default":false}},"plan":{"path":{"default":null,"record":"Points"},"left_bound":{"default":null,"record":"Points"},"right_bound":{"default":null,"record":"Points"},"blocked_at":{"default":null,"record":"Pose"},"trajectory":{"default":null,"record":"PlannedTrajectory"}},"PlannedTrajectory":{"points":{"record":"Points"},"accel_limits":{"record":"Limits"}},"Points":{},"Pose":{},"Reason":{},"refusal":{"reason":{"record":"Reason"}},"RoadUser":{"kind":{"fallback":"unknown","known":["car","truck","bus","motorcycle","bicycle","pedestrian","unknown"]},"pose":{"record":"Pose"},"predictions":{"default":[],"record":"Points"},"yielding_to":{"default":false}},"road_users":{"users":{"record":"RoadUser"}},"ScenarioChoice":{},"Suggestion":{"points":{"record":"Points"},"cut_short":{"default":false}},"suggestions":{"suggestions":{"default":[],"record":"Suggestion"},"reason":{"default":null,"record":"Reason"}},"vehicle_hello":{"protocol":{"default":1},"epoch":{"default":0},"profile":{"record":"VehicleProfile"},"modes":{"fallback":null,"known":["direct","corridor","suggest","virtual","goal"]},"sensors":{"default":[]},"anchor":{"default":null,"record":"Anchor"},"options":{"default":[],"record":"Option"},"cameras":{"default":[],"record":"Camera"},"scenario":{"default":null},"scenarios":{"default":[],"record":"ScenarioChoice"}},"VehicleProfile":{},"state":{"pose":{"record":"Pose"},"mode":{"fallback":null,"known":["direct","corridor","suggest","virtual","goal"],"default":null},"driving_mode":{"fallback":null,"known":["direct","corridor","suggest","virtual","goal"],"default":null},"loop_age_s":{"default":null},"reason":{"default":null,"record":"Reason"},"gate_rule":{"default":null},"reverse":{"default":false},"hazards":{"default":false},"indicator":{"default":"off"},"horn":{"default":false},"options":{"default":{}},"grid_age_s":{"default":null},"corridor_segment":{"default":null}},"VehicleSummary":{"phase":{"default":null},"mission":{"default":null},"holder":{"default":null},"holder_away":{"default":false},"rtt_ms":{"default":null},"uplink_kbit_s":{"default":0},"shape":{"default":null,"record":"LinkShape"}},"virtual_state":{"trail":{"default":null},"following":{"default":null,"record":"Following"},"ended":{"default":null,"record":"Reason"}},"welcome":{"protocol":{"default":1},"traces":{"default":[]}}} as const;
+export const READING_RULES = {"ack":{},"Anchor":{"convergence_rad":{"default":0},"scale":{"default":1},"approximate":{"default":false}},"Camera":{},"Corridor":{"start":{"record":"Pose"},"dropped":{"default":0},"segments":{"record":"CorridorSegment"}},"CorridorSegment":{"end":{"record":"Pose"},"reverse":{"default":false}},"corridor":{"corridor":{"default":null,"record":"Corridor"}},"direct_state":{"free_corridor":{"record":"Points"}},"fleet":{"vehicles":{"record":"VehicleSummary"},"queue":{"default":[],"record":"QueuedHelp"},"alerts":{"default":[],"record":"Reason"}},"Following":{"head":{"record":"Pose"}},"free_space_polygon":{"rings":{"default":[],"record":"Points"}},"Goal":{"pose":{"record":"Pose"},"queued":{"default":false},"revised":{"default":false},"manoeuvre":{"default":null,"record":"Manoeuvre"},"failure":{"default":null,"record":"Reason"}},"goal_state":{"proposal":{"default":null,"record":"Goal"},"confirmed":{"default":[],"record":"Goal"},"reached":{"default":null}},"grid_tile":{},"help":{"request":{"default":null,"record":"HelpRequest"}},"HelpRequest":{"urgency":{"fallback":"normal","known":["low","normal","high"],"default":"normal"},"waited_s":{"default":0}},"intent_result":{"refusal":{"default":null,"record":"Reason"}},"LaneOutline":{"left":{"record":"Points"},"right":{"record":"Points"}},"lanes":{"lanes":{"record":"LaneOutline"}},"lease":{"holder":{"default":null},"yours":{"default":false},"asker":{"default":null},"you_asked":{"default":false}},"Limits":{},"LinkShape":{"rtt_ms":{"default":0},"jitter_ms":{"default":0},"uplink_kbit_s":{"default":null},"downlink_kbit_s":{"default":null},"trace":{"default":null},"cut":{"default":false}},"Manoeuvre":{"legs":{"record":"ManoeuvreLeg"},"waits":{"default":[],"record":"ManoeuvreWait"},"unseen":{"default":false}},"ManoeuvreLeg":{"points":{"record":"Points"}},"ManoeuvreWait":{"at":{"record":"Pose"}},"mission":{"route":{"default":null,"record":"Points"},"outcome":{"default":null}},"Option":{},"PickedLeg":{"points":{"record":"Points"},"reverse":{"default":false}},"picked_path":{"legs":{"default":[],"record":"PickedLeg"},"stop_chosen":{"default":false}},"plan":{"path":{"default":null,"record":"Points"},"left_bound":{"default":null,"record":"Points"},"right_bound":{"default":null,"record":"Points"},"blocked_at":{"default":null,"record":"Pose"},"trajectory":{"default":null,"record":"PlannedTrajectory"}},"PlannedTrajectory":{"points":{"record":"Points"},"accel_limits":{"record":"Limits"}},"Points":{},"Pose":{},"QueuedHelp":{"urgency":{"fallback":"normal","known":["low","normal","high"],"default":"normal"},"waited_s":{"default":0}},"Reason":{},"refusal":{"reason":{"record":"Reason"}},"RoadUser":{"kind":{"fallback":"unknown","known":["car","truck","bus","motorcycle","bicycle","pedestrian","unknown"]},"pose":{"record":"Pose"},"predictions":{"default":[],"record":"Points"},"yielding_to":{"default":false}},"road_users":{"users":{"record":"RoadUser"}},"ScenarioChoice":{},"Suggestion":{"points":{"record":"Points"},"cut_short":{"default":false}},"suggestions":{"suggestions":{"default":[],"record":"Suggestion"},"reason":{"default":null,"record":"Reason"}},"vehicle_hello":{"protocol":{"default":1},"epoch":{"default":0},"profile":{"record":"VehicleProfile"},"modes":{"fallback":null,"known":["direct","corridor","suggest","virtual","goal"]},"sensors":{"default":[]},"anchor":{"default":null,"record":"Anchor"},"options":{"default":[],"record":"Option"},"cameras":{"default":[],"record":"Camera"},"scenario":{"default":null},"scenarios":{"default":[],"record":"ScenarioChoice"}},"VehicleProfile":{},"state":{"pose":{"record":"Pose"},"mode":{"fallback":null,"known":["direct","corridor","suggest","virtual","goal"],"default":null},"driving_mode":{"fallback":null,"known":["direct","corridor","suggest","virtual","goal"],"default":null},"loop_age_s":{"default":null},"reason":{"default":null,"record":"Reason"},"gate_rule":{"default":null},"reverse":{"default":false},"hazards":{"default":false},"indicator":{"default":"off"},"horn":{"default":false},"options":{"default":{}},"grid_age_s":{"default":null},"corridor_segment":{"default":null},"notice":{"default":null,"record":"Reason"}},"VehicleSummary":{"phase":{"default":null},"mission":{"default":null},"holder":{"default":null},"holder_away":{"default":false},"rtt_ms":{"default":null},"uplink_kbit_s":{"default":0},"shape":{"default":null,"record":"LinkShape"},"pose":{"default":null,"record":"Pose"},"speed_mps":{"default":null},"whereabouts":{"default":null,"record":"Whereabouts"}},"virtual_state":{"trail":{"default":null},"following":{"default":null,"record":"Following"},"ended":{"default":null,"record":"Reason"}},"welcome":{"protocol":{"default":1},"traces":{"default":[]},"account":{"default":null},"role":{"fallback":"viewer","known":["viewer","operator","supervisor"],"default":"operator"}},"Whereabouts":{"approximate":{"default":false}}} as const;

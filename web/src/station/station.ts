@@ -101,7 +101,7 @@ export class Station {
   }
 
   claim(): void {
-    this.connection.send({ type: "claim", vehicle: this.watching.value });
+    this.connection.send({ type: "claim", vehicle: this.watching.value, take_over: false });
   }
 
   release(): void {
