@@ -1,66 +1,66 @@
 """The tower's routes."""
 
-import asyncio
 import time
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
 from importlib.metadata import version
 from pathlib import Path
 
-from fastapi import FastAPI, WebSocket
+from fastapi import FastAPI, Response, WebSocket
 
-from farhelm_protocol import VehicleSummary
+from farhelm_protocol import QueuedHelp, VehicleSummary
+from farhelm_server.access import NoSignIn, at_least, identity_of
 from farhelm_server.guard import SiteGuard
-from farhelm_server.settings import TowerSettings
-from farhelm_server.switchboard import Switchboard
-from farhelm_server.tower import Tower
+from farhelm_server.metrics import CONTENT_TYPE
+from farhelm_server.services import Services
 from farhelm_server.workstation import BUILT_PAGE, Workstation
 
 
-def create_app(settings: TowerSettings, page: Path = BUILT_PAGE) -> FastAPI:
+def create_app(services: Services, page: Path = BUILT_PAGE) -> FastAPI:
     """Every handler is a coroutine, so that the core is only ever touched from the event loop."""
-    tower = Tower(settings)
-    switchboard = Switchboard(tower)
-
-    @asynccontextmanager
-    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        clock = asyncio.create_task(switchboard.keep_time())
-        yield
-        clock.cancel()
-
+    tower, switchboard = services.tower, services.switchboard
     app = FastAPI(
         title="Farhelm tower",
         version=version("farhelm"),
-        lifespan=lifespan,
         openapi_url="/api/v1/openapi.json",
         docs_url=None,  # FastAPI's documentation pages load their scripts from a CDN
         redoc_url=None,
     )
-    app.add_middleware(SiteGuard, allowed_hosts=settings.allowed_hosts)
+    app.add_middleware(NoSignIn)
+    app.add_middleware(SiteGuard, allowed_hosts=services.settings.allowed_hosts)
 
     @app.get("/healthz")
-    async def health() -> dict[str, str]:
+    async def health(response: Response) -> dict[str, str]:
+        if halt := tower.halt:
+            response.status_code = 503
+            return {"status": halt.code}
         return {"status": "ok"}
 
-    @app.get("/api/v1/vehicles")
+    @app.get("/metrics", dependencies=[at_least("viewer")], response_class=Response)
+    async def metrics() -> Response:
+        return Response(services.metrics.text(), media_type=CONTENT_TYPE)
+
+    @app.get("/api/v1/vehicles", dependencies=[at_least("viewer")])
     async def vehicles() -> list[VehicleSummary]:
         return tower.fleet(time.monotonic()).vehicles
 
+    @app.get("/api/v1/queue", dependencies=[at_least("viewer")])
+    async def queue() -> list[QueuedHelp]:
+        return tower.fleet(time.monotonic()).queue
+
     @app.websocket("/ws/v1/vehicle")
     async def vehicle_socket(socket: WebSocket) -> None:
-        await switchboard.serve(socket, "vehicle")
+        await switchboard.serve(socket, "vehicle", identity_of(socket))
 
     @app.websocket("/ws/v1/operator")
     async def operator_socket(socket: WebSocket) -> None:
-        await switchboard.serve(socket, "operator")
+        await switchboard.serve(socket, "operator", identity_of(socket))
 
     @app.websocket("/ws/v1/vehicle/video")
     async def vehicle_video_socket(socket: WebSocket) -> None:
-        await switchboard.serve(socket, "vehicle_video")
+        await switchboard.serve(socket, "vehicle_video", identity_of(socket))
 
     @app.websocket("/ws/v1/operator/video")
     async def operator_video_socket(socket: WebSocket) -> None:
-        await switchboard.serve(socket, "operator_video")
+        await switchboard.serve(socket, "operator_video", identity_of(socket))
 
     @app.websocket("/{path:path}")
     async def unknown_socket(socket: WebSocket) -> None:

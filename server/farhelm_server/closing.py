@@ -17,6 +17,8 @@ class CloseCode(IntEnum):
     BACKLOG = 4007
     FLOOD = 4008
     EPOCH_EXHAUSTED = 4009
+    UNAUTHORISED = 4010
+    """Its credential is for another vehicle, or has been revoked or has expired."""
 
 
 class Close(NamedTuple):

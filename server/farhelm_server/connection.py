@@ -20,8 +20,10 @@ from farhelm_protocol import (
 from farhelm_protocol.channel import ACK_INTERVAL_S, BacklogError, Channel
 from farhelm_protocol.messages.video import VideoHello
 from farhelm_server.closing import Close, CloseCode
+from farhelm_server.identity import ANYONE, Identity
 from farhelm_server.links import Link, Links
 from farhelm_server.rate_limit import RateLimit
+from farhelm_server.records import Person
 from farhelm_server.settings import TowerSettings
 
 Role = Literal["vehicle", "operator", "vehicle_video", "operator_video"]
@@ -44,6 +46,7 @@ class Connection:
         self.opened_at = now
         self.socket_heard_at: float | None = None
         self.frame_rate = RateLimit(settings.frames_per_s, settings.frame_burst, now)
+        self.identity: Identity = ANYONE
         self.greeted = False
         self.close: Close | None = None
         self.socket_open = True
@@ -138,6 +141,9 @@ class Connection:
 class OperatorConnection(Connection):
     role = "operator"
 
+    person: Person
+    """Set once it has greeted."""
+
     def __init__(
         self, number: int, settings: TowerSettings, touched: dict[int, Connection], now: float
     ) -> None:
@@ -189,6 +195,11 @@ class ShapedConnection(Connection):
         if self._link is None:
             with contextlib.suppress(ProtocolError):  # refused when it is read
                 if isinstance(hello := decode(frame), self.hello):
+                    # Before the link is taken, so that nobody can fill another vehicle's.
+                    if self.identity.name not in (None, hello.vehicle):
+                        text = f"This token is for {self.identity.name}, not {hello.vehicle}."
+                        self.end(CloseCode.UNAUTHORISED, text)
+                        return []
                     self.name, self._link = hello.vehicle, self._links.of(hello.vehicle)
         if self._link is None:
             return [frame]

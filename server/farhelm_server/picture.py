@@ -4,7 +4,7 @@ import heapq
 import math
 from collections.abc import Hashable, Iterator
 
-from farhelm_protocol import TILE_CELLS, GridTile, Mission, Stream, VehicleState, encode
+from farhelm_protocol import TILE_CELLS, GridTile, Help, Mission, Stream, VehicleState, encode
 from farhelm_protocol.tiles import MAX_TILE_BYTES
 
 MAX_TILE_FRAME_BYTES = 2 * MAX_TILE_BYTES
@@ -14,6 +14,7 @@ class Picture:
     def __init__(self, max_tiles: int) -> None:
         self.state: VehicleState | None = None
         self.mission: Mission | None = None
+        self.help: Help | None = None
         self._max_tiles = max_tiles
         self._streams: dict[Hashable, tuple[Stream, bytes]] = {}
         self._tiles: dict[Hashable, tuple[GridTile, bytes]] = {}
@@ -32,6 +33,8 @@ class Picture:
             self.state = message
         elif isinstance(message, Mission):
             self.mission = message
+        elif isinstance(message, Help):
+            self.help = message
         return frame
 
     def __iter__(self) -> Iterator[tuple[Stream, bytes]]:

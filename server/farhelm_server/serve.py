@@ -1,5 +1,6 @@
 """The tower on a TCP port, in the foreground or on a thread of its own."""
 
+import asyncio
 import contextlib
 import ipaddress
 import socket
@@ -11,11 +12,33 @@ import uvicorn
 
 from farhelm_protocol import MAX_FRAME_BYTES
 from farhelm_server.app import create_app
+from farhelm_server.services import Services
 from farhelm_server.settings import TowerSettings
 
 MAX_SOCKET_FRAME_BYTES = 4 * MAX_FRAME_BYTES
 """An oversized frame is refused up to this size. A larger one closes its socket unread."""
 SHUTDOWN_S = 2
+
+
+class _Server(uvicorn.Server):
+    """Starts the tower's parts before it listens, and stops the vehicles before it hangs up."""
+
+    def __init__(self, config: uvicorn.Config, services: Services) -> None:
+        super().__init__(config)
+        self._services = services
+        self._parts = contextlib.AsyncExitStack()
+
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await self._parts.enter_async_context(self._services.running())
+        await super().startup(sockets)
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        async with self._parts:
+            winding_down = asyncio.create_task(self._services.switchboard.wind_down())
+            while not (winding_down.done() or self.force_exit):
+                await asyncio.wait([winding_down], timeout=0.1)
+            winding_down.cancel()
+            await super().shutdown(sockets)
 
 
 class TowerServer:
@@ -35,24 +58,25 @@ class TowerServer:
                 update={"allowed_hosts": (*settings.allowed_hosts, host)}
             )
         self.url = f"http://[{host}]:{self.port}" if ":" in host else f"http://{host}:{self.port}"
+        self.services = Services(settings)
         config = uvicorn.Config(
-            create_app(settings),
+            create_app(self.services),
             ws="websockets-sansio",
             ws_max_size=MAX_SOCKET_FRAME_BYTES,
             ws_per_message_deflate=False,  # tiles are compressed already, and it costs latency
             ws_ping_interval=None,  # pings would close a link that is only stalled
-            lifespan="on",
+            lifespan="off",
             log_config=None,
             log_level="warning",
             access_log=False,
             server_header=False,
             timeout_graceful_shutdown=SHUTDOWN_S,
         )
-        self._server = uvicorn.Server(config)
+        self._server = _Server(config, self.services)
         self._thread = threading.Thread(target=self.run, name="tower", daemon=True)
 
     def run(self) -> None:
-        """Serve until interrupted."""
+        """Serve until interrupted. Raises BackendError if NATS cannot be reached at first."""
         with self._listener, contextlib.suppress(KeyboardInterrupt):
             self._server.run(sockets=[self._listener])
 

@@ -1,5 +1,6 @@
 """What can be tuned in the tower. docs/tower.md lists the defaults."""
 
+from pathlib import Path
 from typing import Annotated, Self
 
 from pydantic import (
@@ -9,6 +10,7 @@ from pydantic import (
     InstanceOf,
     PositiveFloat,
     PositiveInt,
+    SecretStr,
     model_validator,
 )
 
@@ -28,6 +30,10 @@ class TowerSettings(BaseModel):
     """The recorded links that a shape may name."""
     allowed_hosts: tuple[str, ...] = ()
     """Names that the tower is reached by, besides localhost and its own address."""
+    data_dir: Path | None = None
+    """For accounts and recordings. With None, nothing outlasts the process."""
+    nats_url: SecretStr | None = None
+    """Of the NATS server that this tower shares with others. It may hold a password."""
 
     hello_timeout_s: PositiveFloat = 10.0
     """A socket that has brought no hello by then is closed."""

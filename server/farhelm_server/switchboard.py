@@ -7,6 +7,7 @@ import time
 
 from fastapi import WebSocket, WebSocketDisconnect
 
+from farhelm_server.identity import Identity
 from farhelm_server.tower import Close, CloseCode, Role, Tower
 
 TICK_S = 0.02
@@ -16,6 +17,8 @@ MAX_UNSENT_BYTES = 4 * 1024 * 1024
 """Well above the send window: only a peer that acknowledges without reading gets here."""
 GOODBYE_S = 2.0
 """How long a closing socket gets to take its last frames."""
+WIND_DOWN_S = 6.0
+"""With the closing of the sockets, less than the 10 s that Docker allows."""
 
 log = logging.getLogger(__name__)
 
@@ -55,10 +58,12 @@ class Switchboard:
     def __init__(self, tower: Tower) -> None:
         self._tower = tower
         self._lines: dict[int, _Line] = {}
+        self._flush_due = False
 
     async def keep_time(self) -> None:
         """Poll the core until cancelled."""
         shaped = self._tower.settings.shapes_links
+        self._tower.errands.wake = self._flush_soon
         while True:
             await asyncio.sleep(SHAPED_TICK_S if shaped and self._lines else TICK_S)
             try:
@@ -67,12 +72,12 @@ class Switchboard:
                 # Without this loop every vehicle would lose its heartbeat.
                 log.exception("The tower's poll failed")
 
-    async def serve(self, socket: WebSocket, role: Role) -> None:
+    async def serve(self, socket: WebSocket, role: Role, identity: Identity) -> None:
         """Carry one socket until either end closes it."""
         await socket.accept()
         with contextlib.suppress(TimeoutError):
             async with asyncio.timeout(None) as deadline:
-                connection = self._tower.open(role, time.monotonic())
+                connection = self._tower.open(role, time.monotonic(), identity)
                 line = self._lines[connection] = _Line(socket, deadline)
                 writer = asyncio.create_task(line.write())
                 try:
@@ -81,6 +86,23 @@ class Switchboard:
                     writer.cancel()
                     del self._lines[connection]
                     self._tower.closed(connection, time.monotonic())
+
+    async def wind_down(self) -> None:
+        """Stop the vehicles, and wait until they stand so that operators and recordings see it."""
+        self._tower.wind_down(time.monotonic())
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(WIND_DOWN_S):
+                while not self._tower.is_wound_down(time.monotonic()):
+                    await asyncio.sleep(TICK_S)
+
+    def _flush_soon(self) -> None:
+        def flush() -> None:
+            self._flush_due = False
+            self._deliver(self._tower.flush(time.monotonic()))
+
+        if not self._flush_due:
+            self._flush_due = True
+            asyncio.get_running_loop().call_soon(flush)
 
     async def _read(self, socket: WebSocket, connection: int) -> None:
         while (event := await socket.receive())["type"] == "websocket.receive":

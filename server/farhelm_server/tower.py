@@ -4,8 +4,15 @@
 """
 
 import itertools
+import math
+import secrets
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import partial
 
-from farhelm_protocol import Fleet, LinkShape
+from farhelm_protocol import Fleet, LinkShape, Reason
+from farhelm_server.backend.interface import Backend
+from farhelm_server.backend.local import LocalBackend
 from farhelm_server.closing import Close, CloseCode
 from farhelm_server.connection import (
     TEXT_FRAME,
@@ -16,15 +23,28 @@ from farhelm_server.connection import (
     VehicleConnection,
     VideoSource,
 )
+from farhelm_server.control import Control
+from farhelm_server.dispatch import Dispatcher
+from farhelm_server.errands import Errands
 from farhelm_server.fleet import FleetBoard
+from farhelm_server.help_queue import HelpQueue
+from farhelm_server.identity import ANYONE, Identity
+from farhelm_server.leases import Leases
 from farhelm_server.operator_desk import OperatorDesk
+from farhelm_server.peers.peer_desk import PeerDesk
+from farhelm_server.peers.post import Post
+from farhelm_server.refusals import STORE_UNREACHABLE, TOWER_STOPPING
 from farhelm_server.roster import Roster
 from farhelm_server.settings import TowerSettings
 from farhelm_server.vehicle_desk import VehicleDesk
 from farhelm_server.video_desk import VideoDesk
 from farhelm_server.video_viewer import VideoViewer
+from farhelm_server.witness import Witness
 
 __all__ = ["Close", "CloseCode", "Role", "Tower"]
+
+CHORES_INTERVAL_S = 0.1
+STANDING_MPS = 0.05
 
 _HELLOS: dict[Role, str] = {
     "vehicle": "vehicle_hello",
@@ -35,18 +55,45 @@ _HELLOS: dict[Role, str] = {
 
 
 class Tower:
-    def __init__(self, settings: TowerSettings, seed: int = 0) -> None:
+    def __init__(
+        self,
+        settings: TowerSettings,
+        seed: int = 0,
+        backend: Backend | None = None,
+        witnesses: Sequence[Witness] = (),
+    ) -> None:
+        """Towers that share a backend work as one."""
         self.settings = settings
+        self.name = secrets.token_hex(6)
+        self.errands = errands = Errands()
+        self.traffic: Counter[Role] = Counter()
+        """The frames received so far."""
+        self._backend = backend = backend or LocalBackend()
         self._numbers = itertools.count(1)
         self._connections: dict[int, Connection] = {}
+        self._shaped: dict[int, ShapedConnection] = {}
         self._touched: dict[int, Connection] = {}
-        self._roster = Roster(settings, seed)
-        self._fleet = FleetBoard(self._roster)
-        self._vehicle_desk = VehicleDesk(self._roster, self._fleet)
-        self._operator_desk = OperatorDesk(self._roster, self._fleet)
-        self._video_desk = VideoDesk(self._roster)
+        self._chores_at = -math.inf
+        self._roster = roster = Roster(self.name, settings, seed, witnesses)
+        self._leases = leases = Leases(roster, backend.table("leases"), errands)
+        self._queue = HelpQueue(roster, backend.table("queue"), errands)
+        self._fleet = fleet = FleetBoard(roster, self._queue)
+        post = Post(self.name, backend.bus)
+        dispatcher = Dispatcher(roster, post)
+        self._vehicle_desk = VehicleDesk(roster, fleet, leases, self._queue, dispatcher, post)
+        self._operator_desk = OperatorDesk(roster, fleet, Control(roster, leases), dispatcher)
+        self._video_desk = VideoDesk(roster, post)
+        self._peer_desk = peer_desk = PeerDesk(
+            roster, post, fleet, dispatcher, self._vehicle_desk, self._video_desk
+        )
+        backend.bus.listen(self.name, lambda letter: errands.add(partial(peer_desk.handle, letter)))
 
-    def open(self, role: Role, now: float) -> int:
+    @property
+    def halt(self) -> Reason | None:
+        """Why no vehicle can be driven through this tower just now."""
+        return self._roster.halt
+
+    def open(self, role: Role, now: float, identity: Identity = ANYONE) -> int:
         """Register a new socket. One too many gets its `Close` from the next poll."""
         number, settings = next(self._numbers), self.settings
         peers = sum(other.role == role for other in self._connections.values())
@@ -61,7 +108,10 @@ class Tower:
             connection = VideoViewer(number, settings, self._touched, now)
         else:
             connection = OperatorConnection(number, settings, self._touched, now)
+        connection.identity = identity
         self._connections[number] = connection
+        if isinstance(connection, ShapedConnection):
+            self._shaped[number] = connection
         if peers >= settings.max_sockets_per_role:
             connection.end(CloseCode.TOWER_FULL, f"This tower already has {peers} {role} sockets.")
         return number
@@ -73,21 +123,24 @@ class Tower:
             return
         for arrived in peer.arrive(TEXT_FRAME if isinstance(frame, str) else frame, now):
             self._handle(peer, arrived, now)
+        self.traffic[peer.role] += 1
+        self.errands.run(now)
         # Checked afterwards, in case that frame was an emergency stop.
         if not peer.frame_rate.allows(now):
             peer.end(CloseCode.FLOOD, f"More than {self.settings.frames_per_s:g} frames a second.")
 
     def poll(self, now: float) -> list[tuple[int, bytes | Close]]:
         """Let time pass, and return what to write to which socket. Call it at 50 Hz or more."""
-        shaped = [each for each in self._connections.values() if isinstance(each, ShapedConnection)]
-        for link in shaped:
+        self._follow_backend(now)
+        self.errands.run(now)
+        for link in list(self._shaped.values()):
             self._advance_link(link, now)
-        self._roster.links.keep_only({*self._roster.vehicles, *(link.name for link in shaped)})
-        for peer in self._connections.values():
-            self._check_timeouts(peer, now)
-        self._vehicle_desk.tend(now)
+        if now - self._chores_at >= CHORES_INTERVAL_S:
+            self._chores_at = now
+            self._do_chores(now)
         self._video_desk.tend(now)
         self._fleet.publish_if_due(now)
+        self._peer_desk.tend(now)
         self._touched.update(self._connections)
         return self.flush(now)
 
@@ -97,11 +150,13 @@ class Tower:
         It is cheap enough to follow every `receive`, however many sockets there are.
         """
         output: list[tuple[int, bytes | Close]] = []
+        self.errands.run(now)
         while self._touched:
             peer = self._touched.pop(next(iter(self._touched)))
             output += [(peer.number, item) for item in peer.output(now)]
             if peer.close:
-                self._remove(peer)
+                self._remove(peer, now)
+                self.errands.run(now)
         return output
 
     def closed(self, connection: int, now: float) -> None:
@@ -114,7 +169,7 @@ class Tower:
         if isinstance(peer, ShapedConnection):
             self._advance_link(peer, now)
         else:
-            self._remove(peer)
+            self._remove(peer, now)
 
     def shape(self, vehicle_name: str, shape: LinkShape) -> None:
         """Change a vehicle's link from now on, whether or not it is connected."""
@@ -122,6 +177,64 @@ class Tower:
 
     def fleet(self, now: float) -> Fleet:
         return self._fleet.summarise(now)
+
+    def sockets(self) -> Counter[Role]:
+        return Counter(each.role for each in self._connections.values())
+
+    def alert(self, code: str, text: str | None) -> None:
+        """Show every operator what is wrong, until it is cleared with None."""
+        if text is None:
+            self._fleet.alerts.pop(code, None)
+        else:
+            self._fleet.alerts[code] = Reason(code=code, text=text)
+
+    def expel(self, objection: Callable[[Identity], str | None]) -> None:
+        """End the sockets, and the leases, of those against whom there is an objection."""
+        for peer in self._connections.values():
+            if text := objection(peer.identity):
+                peer.end(CloseCode.UNAUTHORISED, text)
+
+    def wind_down(self, now: float) -> None:
+        """End every lease that runs through this tower, which stops its vehicle."""
+        self._roster.halt = TOWER_STOPPING
+        for vehicle in self._roster.vehicles.values():
+            holder = vehicle.record.holder
+            if holder and (not vehicle.elsewhere or holder.session in self._roster.operators):
+                self._leases.end(vehicle, vehicle.record.epoch, now)
+
+    def is_wound_down(self, now: float) -> bool:
+        """Whether each vehicle that was being driven here stands, or is out of reach."""
+        for vehicle in self._roster.vehicles.values():
+            holder, state = vehicle.record.holder, vehicle.picture.state
+            if holder and holder.session in self._roster.operators and self._backend.reachable:
+                return False
+            if state and state.phase != "waiting" and vehicle.link:
+                moving = state.phase == "engaged" or abs(state.speed_mps) > STANDING_MPS
+                if moving and self._roster.online(vehicle, now):
+                    return False
+        return True
+
+    def _do_chores(self, now: float) -> None:
+        """What need not happen in every poll."""
+        roster = self._roster
+        names = (link.name for link in self._shaped.values())
+        roster.links.keep_only({*roster.vehicles, *names})
+        roster.forget_old_sessions(now)
+        for peer in self._connections.values():
+            self._check_timeouts(peer, now)
+        self._vehicle_desk.tend(now)
+        self._queue.tend(now)
+
+    def _follow_backend(self, now: float) -> None:
+        roster = self._roster
+        if roster.halt is None and not self._backend.reachable:
+            roster.halt = STORE_UNREACHABLE
+        elif roster.halt is STORE_UNREACHABLE and self._backend.reachable:
+            roster.halt = None
+            # Holders on other towers could not be heard, which does not make them absent.
+            for vehicle in roster.vehicles.values():
+                if holder := vehicle.record.holder:
+                    roster.spoke_at[holder.session] = now
 
     def _handle(self, peer: Connection, frame: bytes, now: float) -> None:
         if isinstance(peer, VehicleConnection):
@@ -143,17 +256,18 @@ class Tower:
         for frame in link.arrived(now):
             self._handle(link, frame, now)
         if not link.socket_open and link.drained(now):
-            self._remove(link)
+            self._remove(link, now)
 
-    def _remove(self, peer: Connection) -> None:
+    def _remove(self, peer: Connection, now: float) -> None:
         self._connections.pop(peer.number, None)
         self._touched.pop(peer.number, None)
         if isinstance(peer, ShapedConnection):
+            self._shaped.pop(peer.number, None)
             peer.leave_link()
         if isinstance(peer, VehicleConnection):
             self._roster.vehicle_connections.pop(peer.number, None)
-            self._vehicle_desk.disconnect(peer)
+            self._vehicle_desk.disconnect(peer, now)
         elif isinstance(peer, OperatorConnection):
-            self._operator_desk.disconnect(peer)
+            self._operator_desk.disconnect(peer, now)
         else:
             self._video_desk.disconnect(peer)

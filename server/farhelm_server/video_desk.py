@@ -14,8 +14,12 @@ from farhelm_protocol.messages.video import (
 )
 from farhelm_server.closing import CloseCode
 from farhelm_server.connection import Connection, VideoSource
-from farhelm_server.roster import Roster
+from farhelm_server.peers.letters import Relayed
+from farhelm_server.peers.post import Post
+from farhelm_server.roster import Roster, Vehicle
 from farhelm_server.video_viewer import VideoViewer
+
+_KeyRequests = Counter[tuple[str, Codec]]
 
 
 @dataclass
@@ -25,12 +29,13 @@ class _Broadcast:
     source: VideoSource
     boot: str
     feeds: list[Feed] = field(default_factory=list)
-    key_requests: Counter[tuple[str, Codec]] = field(default_factory=Counter)
+    key_requests: _KeyRequests = field(default_factory=Counter)
 
 
 class VideoDesk:
-    def __init__(self, roster: Roster) -> None:
-        self._roster = roster
+    def __init__(self, roster: Roster, post: Post) -> None:
+        self._roster, self._post = roster, post
+        self._keys_asked_elsewhere: dict[str, _KeyRequests] = {}
         self._broadcasts: dict[tuple[str, str], _Broadcast] = {}
         """By vehicle and boot, so that a namesake that the tower refuses displaces nobody."""
         self._viewers: dict[str, list[VideoViewer]] = {}
@@ -60,35 +65,54 @@ class VideoDesk:
             if broadcast.source is connection:
                 del self._broadcasts[key]
 
+    def show(self, name: str, picture: VideoFrame, frame: bytes, now: float) -> None:
+        for viewer in self._viewers.get(name, []):
+            viewer.show(picture, frame, now)
+
     def tend(self, now: float) -> None:
-        """Tell each vehicle what its viewers want, when that has changed."""
-        for (name, _), broadcast in self._broadcasts.items():
-            feeds = self._wanted(name, broadcast, now)
+        """Tell each vehicle what its viewers on all towers want, when that has changed."""
+        for (name, boot), broadcast in self._broadcasts.items():
+            vehicle, feeds = self._roster.vehicles.get(name), []
+            if vehicle and vehicle.boot == boot and not vehicle.elsewhere:
+                feeds = self._wanted(vehicle, broadcast.key_requests, now)
+                for peer in self._post.peers.values():
+                    feeds += peer.bulletin.feeds.get(name, [])
+                feeds = _merged(feeds)
             if feeds != broadcast.feeds:
                 broadcast.feeds = feeds
                 broadcast.source.send(VideoDemand(feeds=feeds), now)
 
-    def _wanted(self, name: str, broadcast: _Broadcast, now: float) -> list[Feed]:
-        vehicle = self._roster.vehicles.get(name)
-        if name not in self._viewers or vehicle is None or vehicle.hello.boot != broadcast.boot:
+    def wanted_elsewhere(self, now: float) -> dict[str, list[Feed]]:
+        """What the viewers here want of vehicles on other towers."""
+        vehicles, asked = self._roster.vehicles, self._keys_asked_elsewhere
+        self._keys_asked_elsewhere = {
+            name: asked.get(name, Counter())
+            for name in self._viewers
+            if name in vehicles and vehicles[name].elsewhere
+        }
+        return {
+            name: self._wanted(vehicles[name], key_requests, now)
+            for name, key_requests in self._keys_asked_elsewhere.items()
+        }
+
+    def _wanted(self, vehicle: Vehicle, key_requests: _KeyRequests, now: float) -> list[Feed]:
+        if vehicle.name not in self._viewers or vehicle.hello is None:
             return []
         cameras = {camera.id for camera in vehicle.hello.cameras}
         ceilings: dict[tuple[str, Codec], list[float | None]] = {}
-        for viewer in self._viewers[name]:
+        for viewer in self._viewers[vehicle.name]:
             if not viewer.present(now):
                 continue
             codec = viewer.wish.codec
             for camera in cameras.intersection(viewer.wish.cameras):
                 ceilings.setdefault((camera, codec), []).append(viewer.ceiling_kbit_s)
-            broadcast.key_requests.update(
-                (camera, codec) for camera in cameras & viewer.take_key_wishes(now)
-            )
+            key_requests.update((camera, codec) for camera in cameras & viewer.take_key_wishes(now))
         return [
             Feed(
                 camera=camera,
                 codec=codec,
-                key_requests=broadcast.key_requests[camera, codec],
-                max_kbit_s=None if None in limits else max(filter(None, limits)),
+                key_requests=key_requests[camera, codec],
+                max_kbit_s=_best(limits),
             )
             for (camera, codec), limits in sorted(ceilings.items())
         ]
@@ -113,15 +137,21 @@ class VideoDesk:
         elif not source.greeted:
             source.refuse("hello_first", "Send video_hello before anything else.", now)
         elif self._speaks_for_its_vehicle(source, message.boot):
-            for viewer in self._viewers.get(source.name or "", []):
-                viewer.show(message, frame, now)
+            self._distribute(source.name or "", message, frame, now)
+
+    def _distribute(self, name: str, picture: VideoFrame, frame: bytes, now: float) -> None:
+        self.show(name, picture, frame, now)
+        for tower, peer in self._post.peers.items():
+            feeds = peer.bulletin.feeds.get(name, ())
+            if any((each.camera, each.codec) == (picture.camera, picture.codec) for each in feeds):
+                self._post.send(tower, Relayed(vehicle=name, frame=frame))
+        for witness in self._roster.witnesses:
+            witness.heard(name, picture, frame, now)
 
     def _speaks_for_its_vehicle(self, source: VideoSource, boot: str) -> bool:
         vehicle = self._roster.vehicles.get(source.name or "")
         broadcast = self._broadcasts.get((source.name or "", boot))
-        return bool(
-            vehicle and vehicle.hello.boot == boot and broadcast and broadcast.source is source
-        )
+        return bool(vehicle and vehicle.boot == boot and broadcast and broadcast.source is source)
 
     def _greet(self, source: VideoSource, hello: VideoHello, now: float) -> None:
         if source.greeted:
@@ -132,3 +162,24 @@ class VideoDesk:
             self._broadcasts[hello.vehicle, hello.boot] = _Broadcast(source, hello.boot)
             source.greeted = True
             source.send(Welcome(shaping=self._roster.settings.shaping), now)
+
+
+def _best(ceilings: list[float | None]) -> float | None:
+    return None if None in ceilings else max(filter(None, ceilings))
+
+
+def _merged(feeds: list[Feed]) -> list[Feed]:
+    alike: dict[tuple[str, Codec], list[Feed]] = {}
+    for feed in feeds:
+        alike.setdefault((feed.camera, feed.codec), []).append(feed)
+    if len(alike) == len(feeds):
+        return feeds
+    return [
+        Feed(
+            camera=camera,
+            codec=codec,
+            key_requests=sum(each.key_requests for each in wishes),
+            max_kbit_s=_best([each.max_kbit_s for each in wishes]),
+        )
+        for (camera, codec), wishes in alike.items()
+    ]

@@ -10,9 +10,10 @@ def start_picture(
 ) -> None:
     """Drop what waits from the last picture, and send this one. A vehicle yet to come has none."""
     viewer.channel.drop_streams()
-    if vehicle:
+    if vehicle and vehicle.hello:
         viewer.send(vehicle.hello, now, vehicle.hello_frame)
-        viewer.send(vehicle.lease(viewer.session), now)
+        if vehicle.settled or vehicle.link is None:
+            viewer.send(vehicle.lease(viewer.session), now)
         for message, frame in vehicle.picture:
             viewer.send(message, now, frame)
     fleet.show(viewer, now)  # it may have been among the dropped streams

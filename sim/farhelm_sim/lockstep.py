@@ -11,6 +11,7 @@ from farhelm_protocol import LinkShape
 from farhelm_protocol.traces import LinkTrace
 from farhelm_server.settings import TowerSettings
 from farhelm_server.tower import Role, Tower
+from farhelm_server.witness import Witness
 from farhelm_sim.operators.console import Console
 from farhelm_sim.plant import TrueState
 from farhelm_sim.simulation import Simulation
@@ -47,11 +48,13 @@ class Lockstep:
         settings: AgentSettings | None = None,
         seed: int = 0,
         traces: Sequence[LinkTrace] = (),
+        witnesses: Sequence[Witness] = (),
     ) -> None:
         self.world, self.operator = world, operator
         self.link = link or LinkShape()
         self.agent = Agent(VEHICLE, "lockstep", world, settings or AgentSettings())
-        self.tower = Tower(TowerSettings(shaping=True, link=self.link, traces=tuple(traces)), seed)
+        tower_settings = TowerSettings(shaping=True, link=self.link, traces=tuple(traces))
+        self.tower = Tower(tower_settings, seed, witnesses=witnesses)
         self.console = Console(VEHICLE, 0.0)
         self.log = Log()
         self.planning = True

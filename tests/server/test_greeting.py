@@ -21,7 +21,7 @@ def test_a_vehicle_is_welcomed_and_told_its_lease_and_an_operator_the_fleet():
     rig = Rig(shaping=True)
     car, ada = rig.vehicle(), rig.viewer()
     assert car.inbox == [wire.Welcome(shaping=True), wire.Lease(vehicle="car-1", epoch=1)]
-    assert ada.inbox[0] == wire.Welcome(shaping=True)
+    assert ada.inbox[0] == wire.Welcome(shaping=True, role="supervisor")
     assert ada.summary().online
 
 

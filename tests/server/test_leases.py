@@ -55,7 +55,10 @@ def test_an_operator_controls_one_vehicle_at_a_time(rig):
     ada.send(wire.Claim(vehicle="car-2"))
     assert first.last(wire.Lease) == wire.Lease(vehicle="car-1", epoch=3)
     assert second.last(wire.Lease).holder == "Ada"
-    assert ada.last(wire.Lease).yours
+    assert {each.vehicle: each.yours for each in ada.got(wire.Lease)} == {
+        "car-1": False,
+        "car-2": True,
+    }
 
 
 def test_a_refused_claim_does_not_cost_the_lease_already_held(rig):

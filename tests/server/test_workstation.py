@@ -6,12 +6,13 @@ import httpx
 import pytest
 
 from farhelm_server.app import create_app
+from farhelm_server.services import Services
 from farhelm_server.settings import TowerSettings
 
 
 def get(page, path, **headers):
     async def request():
-        transport = httpx.ASGITransport(create_app(TowerSettings(), page))
+        transport = httpx.ASGITransport(create_app(Services(TowerSettings()), page))
         async with httpx.AsyncClient(transport=transport, base_url="http://localhost") as client:
             return await client.get(path, headers=headers)
 

@@ -1,0 +1,1 @@
+"""How a vehicle on one tower is watched and driven from another."""

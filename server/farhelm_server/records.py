@@ -1,0 +1,62 @@
+"""What towers keep in the backend's tables. The tables' names carry the format's version."""
+
+import logging
+from typing import Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from farhelm_protocol import HelpRequest
+from farhelm_protocol.messages.base import Count, Label, Name
+from farhelm_server.backend.interface import Entry
+
+log = logging.getLogger(__name__)
+
+
+class Stored(BaseModel):
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+
+    @classmethod
+    def read(cls, entry: Entry | None) -> Self | None:
+        try:
+            return cls.model_validate_json(entry.value) if entry else None
+        except ValidationError:
+            log.error("A stored %s cannot be read, and counts as absent", cls.__name__)
+            return None
+
+    def written(self) -> bytes:
+        return self.model_dump_json().encode()
+
+
+class Person(Stored):
+    """An operator in one window."""
+
+    session: Name
+    """A hash of the account and the hello's secret, so that neither alone resumes a lease."""
+    name: Label
+    account: Label | None = None
+
+    def is_also(self, other: "Person | None") -> bool:
+        """Whether this is the same human, perhaps in another window."""
+        if other is None:
+            return False
+        return self.account == other.account if self.account else self.session == other.session
+
+
+class LeaseRecord(Stored):
+    epoch: Count = 0
+    boot: Name | None = None
+    tower: Name | None = None
+    """The one that the vehicle last connected to."""
+    holder: Person | None = None
+    asker: Person | None = None
+
+    def handed_to(self, holder: Person | None) -> Self:
+        return self.model_copy(update={"epoch": self.epoch + 1, "holder": holder, "asker": None})
+
+    def asked_by(self, asker: Person | None) -> Self:
+        return self.model_copy(update={"asker": asker})
+
+
+class CallRecord(Stored):
+    boot: Name
+    request: HelpRequest
