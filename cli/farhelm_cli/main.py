@@ -8,6 +8,7 @@ import typer
 from farhelm_cli.agent import agent
 from farhelm_cli.check_vehicle import check_vehicle
 from farhelm_cli.demo import demo
+from farhelm_cli.eval import evaluate
 from farhelm_cli.map import show_map
 from farhelm_cli.plan import plan
 from farhelm_cli.run import run
@@ -23,6 +24,7 @@ app = typer.Typer(
 for command in (demo, tower, sim, agent, check_vehicle, run, plan):
     app.command()(command)
 app.command("map")(show_map)
+app.command("eval")(evaluate)
 
 
 def _print_version(asked: bool) -> None:

@@ -7,6 +7,7 @@ from tests.protocol import samples
 import farhelm_protocol as wire
 from farhelm_protocol import Message, encode
 from farhelm_protocol.channel import Channel
+from farhelm_server.identity import ANYONE
 from farhelm_server.settings import TowerSettings
 from farhelm_server.tower import Close, Tower
 
@@ -17,9 +18,9 @@ _intent_numbers = itertools.count()
 class Peer:
     """A vehicle or an operator that acknowledges what it reads, and keeps it in `inbox`."""
 
-    def __init__(self, rig, role):
+    def __init__(self, rig, role, identity=ANYONE):
         self.rig = rig
-        self.number = rig.tower.open(role, rig.now)
+        self.number = rig.tower.open(role, rig.now, identity)
         self.channel = Channel(rig.now)
         self.inbox, self.frames = [], []
         self.close = None
@@ -80,7 +81,7 @@ class Peer:
     def write(self):
         if self.frozen or self.close:
             return
-        if self.attending:
+        if self.attending and self.got(wire.Lease):
             epoch = self.last(wire.Lease).epoch
             self.channel.send(samples.command(wire.Presence, epoch, self.attending))
         for frame in self.channel.poll(self.rig.now):
@@ -88,8 +89,8 @@ class Peer:
 
 
 class Rig:
-    def __init__(self, **settings):
-        self.tower = Tower(TowerSettings(**settings))
+    def __init__(self, backend=None, witnesses=(), **settings):
+        self.tower = Tower(TowerSettings(**settings), backend=backend, witnesses=witnesses)
         self.now = 1000.0
         self.peers = {}
 
@@ -98,13 +99,13 @@ class Rig:
         peer.send(samples.vehicle_hello(name, **hello))
         return peer
 
-    def viewer(self, name="Ada", watch="car-1"):
-        peer = Peer(self, "operator")
+    def viewer(self, name="Ada", watch="car-1", identity=ANYONE):
+        peer = Peer(self, "operator", identity)
         peer.send(samples.operator_hello(name), wire.Watch(vehicle=watch))
         return peer
 
-    def driver(self, name="Ada", vehicle="car-1"):
-        peer = self.viewer(name, vehicle)
+    def driver(self, name="Ada", vehicle="car-1", identity=ANYONE):
+        peer = self.viewer(name, vehicle, identity)
         peer.send(wire.Claim(vehicle=vehicle))
         peer.attending = vehicle
         return peer
