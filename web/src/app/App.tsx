@@ -1,81 +1,58 @@
-import { ChartLine, CircleHelp } from "lucide-preact";
-import { useEffect, useState } from "preact/hooks";
-import { Button } from "../controls/Button";
-import { VehicleList } from "../fleet/VehicleList";
-import { Whereabouts } from "../geo/Whereabouts";
-import { Banners } from "../guidance/Banners";
-import { HintLine } from "../guidance/HintLine";
-import { Help } from "../keyboard/Help";
+import type { ComponentChildren } from "preact";
+import { useEffect, useLayoutEffect, useState } from "preact/hooks";
+import { LinkBanner, NoticeBanners } from "../guidance/Banners";
 import { listenForKeys } from "../keyboard/shortcuts";
-import { ModeTabs } from "../modes/ModeTabs";
-import { PlotsDrawer } from "../plots/PlotsDrawer";
-import { SceneView } from "../scene/SceneView";
-import { LinkShaper } from "../simulator/LinkShaper";
-import { Scenarios } from "../simulator/Scenarios";
-import { StatusStrip } from "../status/StatusStrip";
-import { CameraControls, FrozenBanner } from "../video/CameraControls";
+import { StatusStrip, WatchStrip } from "../status/StatusStrip";
+import { DrivePage } from "./DrivePage";
 import type { Desk } from "./desk";
-import { activeShortcuts, deskShortcuts } from "./deskShortcuts";
+import { activeShortcuts } from "./deskShortcuts";
 import { fitOut } from "./fittings";
+import { path } from "./navigation";
+import { Rail } from "./Rail";
+import { offeredViews } from "./views";
 import "./app.css";
 
-export function App({ desk }: { desk: Desk }) {
+/** `account` goes at the bottom of the navigation. */
+export function App({ desk, account }: { desk: Desk; account?: ComponentChildren }) {
   const { station } = desk;
-  const [{ feed, link }] = useState(() => fitOut(desk));
-  const open = desk.open.value;
+  const [fittings] = useState(() => fitOut(desk));
+  const [id, ...rest] = path.value;
+  const view = offeredViews(station).find((each) => each.id === id);
+  useLayoutEffect(() => {
+    station.attending.value = !view;
+    return () => {
+      station.attending.value = false;
+    };
+  }, [station, view]);
   useEffect(
     () =>
       listenForKeys(
-        () => activeShortcuts(desk),
+        () => (station.attending.peek() ? activeShortcuts(desk) : []),
         () => station.emergencyStop(),
       ),
     [desk],
   );
   return (
     <div class="workstation">
-      <h1 class="brand">
-        <img src="/icon.svg" alt="" width="28" height="28" />
-        Farhelm
-      </h1>
-      <header class="top-bar">
-        <ModeTabs desk={desk} />
-        <HintLine desk={desk} />
-        <Button icon={ChartLine} pressed={open.plots} onPress={() => desk.toggle("plots")}>
-          Plots
-        </Button>
-        <Button
-          icon={CircleHelp}
-          label="Help"
-          shortcut="?"
-          pressed={open.help}
-          onPress={() => desk.toggle("help")}
-        />
-      </header>
-      <aside class="side-bar">
-        <VehicleList station={station} />
-        <Whereabouts station={station} />
-        <Scenarios station={station} startMover={desk.startMover} />
-        <LinkShaper key={station.watching.value} station={station} />
-      </aside>
-      <main class="stage">
-        <SceneView
-          scene={desk.scene}
-          stale={station.stale.value}
-          legendOpen={open.legend}
-          onToggleLegend={() => desk.toggle("legend")}
-          frozen={feed.frozenS.value > 0}
-        >
-          <CameraControls feed={feed} scene={desk.scene} />
-        </SceneView>
-        <div class="stage-top">
-          <Banners desk={desk} />
-          {!station.stale.value && <FrozenBanner feed={feed} />}
-        </div>
-        <div class="stage-bottom">{desk.mode.value?.toolbar()}</div>
-        {open.help && <Help groups={deskShortcuts(desk)} onClose={() => desk.toggle("help")} />}
-      </main>
-      {open.plots && <PlotsDrawer station={station} link={link} />}
-      <StatusStrip station={station} speedLimit={desk.speedLimit} />
+      <Rail station={station} current={view?.id ?? "drive"}>
+        {account}
+      </Rail>
+      {view ? (
+        <main class="page" aria-label={view.title}>
+          <view.Page station={station} path={rest} />
+          <div class="page-banners">
+            <LinkBanner station={station} />
+            <NoticeBanners station={station} />
+          </div>
+        </main>
+      ) : (
+        <DrivePage desk={desk} {...fittings} />
+      )}
+      {view ? (
+        <WatchStrip station={station} />
+      ) : (
+        <StatusStrip station={station} speedLimit={desk.speedLimit} />
+      )}
     </div>
   );
 }

@@ -15,7 +15,7 @@ import type { Hint } from "../modes/drivingMode";
 import type { Station } from "../station/station";
 import { PHASES } from "../status/phases";
 
-function Banner(props: Hint & { icon: LucideIcon; children?: ComponentChildren }) {
+export function Banner(props: Hint & { icon: LucideIcon; children?: ComponentChildren }) {
   return (
     <div class="banner floating" role="alert" data-tone={props.tone}>
       <props.icon size={18} aria-hidden="true" />
@@ -25,7 +25,7 @@ function Banner(props: Hint & { icon: LucideIcon; children?: ComponentChildren }
   );
 }
 
-function LinkBanner({ station }: { station: Station }) {
+export function LinkBanner({ station }: { station: Station }) {
   const link = station.connection.status.value;
   const staleS = station.staleS.value;
   if (link === "outdated") {
@@ -37,16 +37,33 @@ function LinkBanner({ station }: { station: Station }) {
       </Banner>
     );
   }
+  if (link === "unauthorised") {
+    return (
+      <Banner icon={CircleAlert} tone="danger" text="Your sign-in has ended.">
+        <Button class="button primary" onPress={() => location.reload()}>
+          Sign in again
+        </Button>
+      </Banner>
+    );
+  }
   if (link === "reconnecting") {
     return <Banner icon={WifiOff} tone="caution" text="The tower is out of reach. Reconnecting…" />;
   }
-  if (!staleS) return null;
+  if (!staleS || !station.attending.value) return null;
   return (
     <Banner icon={WifiOff} tone="caution" text="The picture is stale">
       {/* A screen reader would read out every second. */}
       <span aria-hidden="true">{staleS} s</span>
     </Banner>
   );
+}
+
+export function NoticeBanners({ station }: { station: Station }) {
+  return station.notices.shown.value.map((notice) => (
+    <Banner key={notice.text} icon={CircleAlert} tone="caution" text={notice.text}>
+      <Button icon={X} label="Dismiss" onPress={() => station.notices.dismiss(notice)} />
+    </Banner>
+  ));
 }
 
 /** What must not be missed, over the top of the scene. */
@@ -77,11 +94,7 @@ export function Banners({ desk }: { desk: Desk }) {
       {outcome === "contact" && (
         <Banner icon={TriangleAlert} tone="danger" text="Contact: the vehicle touched something" />
       )}
-      {station.notices.shown.value.map((notice) => (
-        <Banner key={notice.text} icon={CircleAlert} tone="caution" text={notice.text}>
-          <Button icon={X} label="Dismiss" onPress={() => station.notices.dismiss(notice)} />
-        </Banner>
-      ))}
+      <NoticeBanners station={station} />
     </>
   );
 }

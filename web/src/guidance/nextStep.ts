@@ -7,6 +7,7 @@ export function nextStep(station: Station, mode: Pick<DrivingMode, "hint"> | nul
   const picture = station.picture.value;
   const outcome = picture?.mission.value?.outcome;
   if (link === "outdated") return { text: "Reload the page to carry on.", tone: "danger" };
+  if (link === "unauthorised") return { text: "Sign in again to carry on.", tone: "danger" };
   if (link === "connecting") return { text: "Connecting to the tower…" };
   if (link === "reconnecting") {
     return { text: "Wait for the tower. A vehicle stops by itself without you.", tone: "caution" };

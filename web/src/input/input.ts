@@ -58,6 +58,7 @@ export class Input {
       this.#reverse = false;
       untracked(() => this.clear());
     });
+    station.attending.subscribe(() => this.clear());
   }
 
   /**
@@ -113,7 +114,8 @@ export class Input {
     if (event.metaKey) this.#keys.clear();
     const forBrowser = event.ctrlKey || event.metaKey || event.altKey;
     const forControl = event.target instanceof HTMLInputElement && !event.shiftKey;
-    if (!this.#driver || forBrowser || forControl || !this.#keys.press(event)) return;
+    const driving = this.#driver && this.station.attending.peek();
+    if (!driving || forBrowser || forControl || !this.#keys.press(event)) return;
     event.preventDefault();
     event.stopImmediatePropagation();
     this.#poll();
@@ -149,7 +151,7 @@ export class Input {
     this.#polledAtS = nowS();
     const pad = this.pads.read();
     const keys = this.#keys.read(stepS);
-    const live = this.focused.peek() && !this.calibrating.peek();
+    const live = this.focused.peek() && this.station.attending.peek() && !this.calibrating.peek();
     const padWasDriving = this.#padHeld;
     this.#padHeld = live && pad.controls.hold;
     // The device whose hold-to-drive is down has all the controls, so that two cannot mix.

@@ -44,14 +44,22 @@ function namesOf(event: KeyboardEvent): string[] {
 function belongsToControl({ key, target }: KeyboardEvent): boolean {
   if (target instanceof HTMLSelectElement) return /^(Arrow|Enter)/.test(key);
   if (target instanceof HTMLInputElement) return /^(Arrow|Page|Home|End)/.test(key);
-  return key === "Enter" && target instanceof HTMLButtonElement;
+  return key === "Enter" && target instanceof Element && target.matches("button, a, summary");
 }
 
-/** Space always stops, whatever has the focus or is held down. Returns how to stop listening. */
+export const isTyping = ({ target }: KeyboardEvent) =>
+  target instanceof Element &&
+  target.matches("textarea, input:not([type=range], [type=checkbox], [type=radio])");
+
+/**
+ * Space stops, whatever has the focus or is held down, except in a text field; the driving view
+ * has none. Returns how to stop listening.
+ */
 export function listenForKeys(shortcuts: () => Shortcut[], stop: () => void): () => void {
   const listening = new AbortController();
   const options = { capture: true, signal: listening.signal };
   const onKeyDown = (event: KeyboardEvent) => {
+    if (isTyping(event)) return;
     if (event.key === " ") {
       event.preventDefault();
       if (!event.repeat) stop();
@@ -70,6 +78,9 @@ export function listenForKeys(shortcuts: () => Shortcut[], stop: () => void): ()
   };
   window.addEventListener("keydown", onKeyDown, options);
   // Browsers press a focused button when Space comes up.
-  window.addEventListener("keyup", (event) => event.key === " " && event.preventDefault(), options);
+  const onKeyUp = (event: KeyboardEvent) => {
+    if (event.key === " " && !isTyping(event)) event.preventDefault();
+  };
+  window.addEventListener("keyup", onKeyUp, options);
   return () => listening.abort();
 }

@@ -12,6 +12,7 @@ import type { Identity } from "./identity";
 
 export const SESSION_TAKEN = 4001;
 export const VERSION_MISMATCH = 4002;
+export const UNAUTHORISED = 4010;
 
 const TICK_MS = ACK_INTERVAL_S * 1000;
 const SILENCE_LIMIT_MS = 2500;
@@ -24,7 +25,7 @@ const LONGEST_RETRY_MS = 4000;
 /** By time rather than by count, or a long link would chop a fast stream into bursts. */
 const MAX_UNACKNOWLEDGED_MS = 1400;
 
-export type LinkStatus = "connecting" | "online" | "reconnecting" | "outdated";
+export type LinkStatus = "connecting" | "online" | "reconnecting" | "outdated" | "unauthorised";
 
 /** The socket to the tower: greeting, acknowledgements, silence and reconnection. */
 export class Connection {
@@ -124,8 +125,9 @@ export class Connection {
     socket.onopen = socket.onmessage = socket.onclose = null;
     socket.close();
     this.#socket = null;
-    if (code === VERSION_MISMATCH) {
-      this.status.value = "outdated";
+    if (code === VERSION_MISMATCH || code === UNAUTHORISED) {
+      // Trying again would only get the same answer.
+      this.status.value = code === UNAUTHORISED ? "unauthorised" : "outdated";
       return;
     }
     if (code === SESSION_TAKEN) this.identity.renew();

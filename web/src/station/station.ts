@@ -12,6 +12,7 @@ import type {
   ToOperator,
   VehicleHello,
   VehicleSummary,
+  Welcome,
 } from "../protocol";
 import { STALE_AFTER_S } from "./freshness";
 import { Notices } from "./notices";
@@ -34,6 +35,9 @@ export class Station {
   readonly connection: Connection;
   readonly notices = new Notices();
   readonly fleet = signal<VehicleSummary[]>([]);
+  /** Who the operator is signed in as; null on a tower without sign-in. */
+  readonly account = signal<string | null>(null);
+  readonly role = signal<Welcome["role"]>("viewer");
   readonly shaping = signal(false);
   /** The recorded links that the tower can replay. */
   readonly traces = signal<string[]>([]);
@@ -47,6 +51,8 @@ export class Station {
   readonly viewStamps = new ViewStamps();
   /** The window lost the focus in the middle of driving, so nobody is vouched for. */
   readonly away = signal(false);
+  /** The watched vehicle's scene is on the screen. From any other view it can only be stopped. */
+  readonly attending = signal(true);
   readonly lease = signal<Lease | null>(null);
   /** Whole seconds by which the picture is overdue; 0 while it is current. */
   readonly staleS = signal(0);
@@ -137,7 +143,7 @@ export class Station {
     const shown = this.picture.peek()?.shown;
     if (!lease?.yours || !shown || !this.#leaseIsCurrent) return false;
     if (this.connection.status.peek() !== "online") return false;
-    const attended = this.surroundings.pageVisible() && !this.away.peek();
+    const attended = this.attending.peek() && this.surroundings.pageVisible() && !this.away.peek();
     if (!urgent && (!attended || this.connection.backedUp)) return false;
     const { vehicle, epoch } = lease;
     const view_stamp = this.viewStamps.oldest(shown.stamp);
@@ -155,6 +161,8 @@ export class Station {
   #receive(message: ToOperator): void {
     switch (message.type) {
       case "welcome":
+        this.account.value = message.account;
+        this.role.value = message.role;
         this.shaping.value = message.shaping;
         this.traces.value = message.traces;
         this.#leaseIsCurrent = false;
@@ -185,7 +193,8 @@ export class Station {
   #takeFleet(vehicles: VehicleSummary[]): void {
     this.fleet.value = vehicles;
     // One that is on the screen is waited for: after a restart the tower may know others first.
-    if (vehicles[0] && !this.summary.value && !this.picture.value) this.watch(vehicles[0].vehicle);
+    const idle = this.attending.value && !this.summary.value && !this.picture.value;
+    if (idle && vehicles[0]) this.watch(vehicles[0].vehicle);
   }
 
   #startPicture(hello: VehicleHello): void {

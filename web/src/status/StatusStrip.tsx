@@ -1,5 +1,6 @@
 import { OctagonX } from "lucide-preact";
 import type { ComponentChildren } from "preact";
+import { hrefOf } from "../app/navigation";
 import { Button } from "../controls/Button";
 import { Stepper } from "../controls/Stepper";
 import type { Hint } from "../modes/drivingMode";
@@ -144,10 +145,39 @@ export function StatusStrip({ station, speedLimit }: Props & { speedLimit: Speed
       <LoopAge station={station} />
       <Link station={station} />
       <Control station={station} />
-      <Button class="stop-button" shortcut="Space" onPress={() => station.emergencyStop()}>
-        <OctagonX size={26} aria-hidden="true" />
-        {station.stopping.value ? "Sending…" : "STOP"}
-      </Button>
+      <StopButton station={station} />
+    </footer>
+  );
+}
+
+function StopButton({ station }: Props) {
+  return (
+    <Button class="stop-button" shortcut="Space" onPress={() => station.emergencyStop()}>
+      <OctagonX size={26} aria-hidden="true" />
+      {station.stopping.value ? "Sending…" : "STOP"}
+    </Button>
+  );
+}
+
+/** Under the other views, for as long as a vehicle is watched. */
+export function WatchStrip({ station }: Props) {
+  if (!station.summary.value && !station.picture.value) return null;
+  return (
+    <footer class="status-strip">
+      <Cell title="Watching, live" class="status-watched">
+        <a class="status-holder" href={hrefOf("drive")}>
+          {station.watching.value}
+        </a>
+      </Cell>
+      <Speed station={station} />
+      <Activity station={station} />
+      {station.inControl.value && (
+        <p class="status-unattended" role="status" data-tone="caution">
+          You are not looking at it, so it stops by itself and others may take it.
+        </p>
+      )}
+      <Control station={station} />
+      <StopButton station={station} />
     </footer>
   );
 }

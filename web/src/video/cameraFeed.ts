@@ -68,7 +68,7 @@ export class CameraFeed implements CameraSource {
     const cameraId = computed(() => this.camera.value?.id);
     effect(() => {
       const [boot, camera, fallback] = [station.boot.value, cameraId.value, this.fallback.value];
-      if (!boot || !camera || !this.#visible.value) return;
+      if (!boot || !camera || !this.#visible.value || !station.attending.value) return;
       return untracked(() => this.#play(camera, fallback ? "jpeg" : "h264"));
     });
     setInterval(() => this.#tick(), TICK_MS);
