@@ -24,6 +24,9 @@ from farhelm_protocol.channel import Channel
 
 _PRESENCE_PERIOD_S = 0.1
 
+_TRAILING_S = 0.15
+"""An answer overtakes the streams that show its effect, by about this much at most."""
+
 _Stream = TypeVar("_Stream", bound=Stream)
 
 
@@ -38,6 +41,7 @@ class Console:
         self.corridor: Corridor | None = None
         self._streams: dict[type[Stream], Stream] = {}
         self.answers: dict[str, IntentResult] = {}
+        self._answered_at: dict[str, float] = {}
         self.intents_sent = 0
         self._epoch: int | None = None
         self._asked = False
@@ -51,6 +55,10 @@ class Console:
 
     def latest(self, kind: type[_Stream]) -> _Stream | None:
         return cast("_Stream | None", self._streams.get(kind))
+
+    def awaits(self, intent: str | None, now: float) -> bool:
+        """Whether the screen has yet to show what came of an intent."""
+        return intent is not None and now < self._answered_at.get(intent, math.inf) + _TRAILING_S
 
     def send(self, message: Message) -> None:
         self._channel.send(message)
@@ -85,7 +93,7 @@ class Console:
             case Stream():
                 self._streams[type(message)] = message
             case IntentResult():
-                self.answers[message.id] = message
+                self.answers[message.id], self._answered_at[message.id] = message, now
 
     def poll(self, now: float) -> list[bytes]:
         if (

@@ -62,7 +62,7 @@ class CorridorOperator:
         )
         answer = console.answers.get(self._awaited or "")
         idle = state.phase != "engaged" or state.mode != "corridor"
-        if idle and (self._awaited is None or answer is not None):
+        if idle and not console.awaits(self._awaited, now):
             self._awaited = console.intend(Engage, mode="corridor")
             # On the page the first drag engages too, so it costs no time of its own.
             if self._poses:

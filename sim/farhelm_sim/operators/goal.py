@@ -15,8 +15,8 @@ from farhelm_sim.operators.route import route_path
 
 GOAL_AHEAD_M = 36.0
 """Along the route, from the vehicle."""
-QUEUE_WITHIN_M = 24.0
-"""The next goal is set when the last is this near."""
+QUEUE_WITHIN_M = 40.0
+"""The next goal is set when the last is this near, so that the vehicle need not slow for it."""
 QUEUED_SPACING_M = 24.0
 SHORTEST_HOP_M = 12.0
 """A goal is not set nearer than this to the route's end."""
@@ -38,7 +38,9 @@ class GoalOperator:
         self._ready_at: float | None = None
         self._asked: tuple[str, float] | None = None
         """The goal that awaits its proposal, and when it was set."""
-        self._confirming: tuple[str, float] | None = None
+        self._queueing = False
+        self._engaging: str | None = None
+        self._confirming: str | None = None
         self._looked_at: str | None = None
         self._station = 0.0
         """Of the goal that was set last."""
@@ -53,25 +55,21 @@ class GoalOperator:
             self._ready_at = now + REACTION_S
         if now < self._ready_at:
             return
-        if self._confirming:
-            # The answer overtakes the state that shows it, so that takes another look.
-            name, since = self._confirming
-            if name in console.answers or now - since > _ANSWER_WITHIN_S:
-                self._confirming, self._ready_at = None, now + REACTION_S
+        if console.awaits(self._confirming, now) or console.awaits(self._engaging, now):
             return
         self._locate(state)
         if state.phase != "engaged" or state.mode != "goal":
-            console.intend(Engage, mode="goal")
-            self._ready_at = now + 2 * REACTION_S
+            self._engaging = console.intend(Engage, mode="goal")
+            self._ready_at = now + REACTION_S
             # On the page the first drag engages too, so it costs no time of its own.
             if self._asked is None and not goals.confirmed:
                 self._set_goal(console, now, queue=False)
         elif goals.proposal and goals.proposal.revised:
-            self._judge(console, goals.proposal, now)
+            self._judge(console, goals, goals.proposal, now)
         elif self._asked:
             self._await(console, goals, now, *self._asked)
         elif any(goal.failure for goal in goals.confirmed):
-            self._try_elsewhere(console, now)
+            self._try_elsewhere(console, goals, now)
         elif not goals.confirmed and not (goals.reached and self._confirmed_station == self._end):
             self._set_goal(console, now, queue=False)
         elif self._confirmed_station < min(self._end, self._ahead(QUEUE_WITHIN_M)):
@@ -90,13 +88,13 @@ class GoalOperator:
         answer, proposal = console.answers.get(name), goals.proposal
         mine = proposal if proposal and proposal.id == name else None
         if mine and mine.manoeuvre:
-            self._judge(console, mine, now)
+            self._judge(console, goals, mine, now)
         elif (
             (answer and answer.refusal) or (mine and mine.failure) or now - since > _ANSWER_WITHIN_S
         ):
-            self._try_elsewhere(console, now)
+            self._try_elsewhere(console, goals, now)
 
-    def _judge(self, console: Console, proposal: Goal, now: float) -> None:
+    def _judge(self, console: Console, goals: GoalState, proposal: Goal, now: float) -> None:
         if self._looked_at != proposal.id:
             self._looked_at, self._ready_at = proposal.id, now + REACTION_S
             return
@@ -104,16 +102,18 @@ class GoalOperator:
         shunts = any(leg.reverse for leg in legs) and self._station < self._end
         if shunts and not proposal.revised and self._setbacks < 2:
             # Nobody wants to reverse for a place that is only on the way.
-            self._try_elsewhere(console, now)
+            self._try_elsewhere(console, goals, now)
             return
-        self._confirming = console.intend(ConfirmGoal, proposal=proposal.id), now
+        self._confirming = console.intend(ConfirmGoal, proposal=proposal.id)
+        self._ready_at = now + REACTION_S
         if not proposal.revised:
             self._confirmed_station = self._station
         self._asked, self._setbacks = None, 0
 
-    def _try_elsewhere(self, console: Console, now: float) -> None:
+    def _try_elsewhere(self, console: Console, goals: GoalState, now: float) -> None:
         self._setbacks += 1
-        self._set_goal(console, now, queue=False)
+        sound = bool(goals.confirmed) and not any(goal.failure for goal in goals.confirmed)
+        self._set_goal(console, now, queue=self._queueing and sound)
 
     def _set_goal(self, console: Console, now: float, queue: bool) -> None:
         scale, tried = self._scale, self._setbacks
@@ -130,4 +130,4 @@ class GoalOperator:
         east, north = self._random.normal(0.0, POINTING_ERROR_M * scale, 2).tolist()
         yaw += self._random.normal(0.0, POINTING_ERROR_RAD)
         name = console.intend(SetGoal, goal=Pose(x=x + east, y=y + north, yaw=yaw), queue=queue)
-        self._asked, self._ready_at = (name, now), now + REACTION_S
+        self._asked, self._ready_at, self._queueing = (name, now), now + REACTION_S, queue

@@ -41,6 +41,7 @@ class SuggestOperator:
         self._progress: float | None = None
         self._ready_at = -math.inf
         self._awaited: str | None = None
+        self._picking = False
         self._first_seen: dict[int, float] = {}
         self._moved_at = -math.inf
         self._stop_asked_on: PickedPath | None = None
@@ -50,12 +51,14 @@ class SuggestOperator:
         if state is None or not console.in_control:
             return
         offer, picked = console.latest(Suggestions), console.latest(PickedPath)
-        shown = offer.suggestions if offer else []
+        # The page hides the suggestions while a pick is under way.
+        picking = self._picking and self._awaited not in console.answers
+        shown = offer.suggestions if offer and not picking else []
         self._first_seen = {each.id: self._first_seen.get(each.id, now) for each in shown}
         if state.speed_mps or self._progress is None:
             self._moved_at = now
         self._follow(state)
-        if now < self._ready_at or (self._awaited and self._awaited not in console.answers):
+        if now < self._ready_at or console.awaits(self._awaited, now):
             return
         if state.phase != "engaged" or state.mode != "suggest":
             self._sent(console.intend(Engage, mode="suggest"), now)
@@ -66,9 +69,10 @@ class SuggestOperator:
             self._sent(console.intend(StopAt, x=x, y=y), now)
         elif offer and (choice := self._choice(shown, picked, state, now)):
             self._sent(console.intend(PickSuggestion, offer=offer.offer, suggestion=choice.id), now)
+            self._picking = True
 
     def _sent(self, intent: str, now: float) -> None:
-        self._awaited, self._ready_at = intent, now + REACTION_S
+        self._awaited, self._ready_at, self._picking = intent, now + REACTION_S, False
 
     def _nearest(
         self, point: Array, first: float, last: float, way: Array | None = None
