@@ -3083,9 +3083,12 @@ components:
           const: watch
           type: string
         vehicle:
-          maxLength: 64
-          pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]*$
-          type: string
+          anyOf:
+          - maxLength: 64
+            pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]*$
+            type: string
+          - type: 'null'
+          description: None watches nothing.
       required:
       - type
       - vehicle

@@ -54,6 +54,9 @@ class Leases:
         if wanted == vehicle.record:
             then(None, now)
             return
+        if wanted.holder != vehicle.record.holder:
+            turn = max((each.revision for each in self._table.entries.values()), default=0)
+            wanted = wanted.model_copy(update={"turn": turn})
         self._table.swap(
             vehicle.name,
             wanted.written(),
@@ -140,5 +143,5 @@ class Leases:
             return
         vehicles = self._roster.vehicles.values()
         held = [each for each in vehicles if holder.is_also(each.record.holder)]
-        for older in sorted(held, key=lambda each: each.revision)[:-1]:
+        for older in sorted(held, key=lambda each: (each.record.turn, each.name))[:-1]:
             self.end(older, older.record.epoch, now)

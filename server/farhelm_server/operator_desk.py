@@ -101,7 +101,7 @@ class OperatorDesk:
             case Watch():
                 # The vehicle need not be here yet: after a restart, pages may be back before it.
                 self._roster.set_watching(connection, message.vehicle)
-                vehicle = self._roster.vehicles.get(message.vehicle)
+                vehicle = self._roster.vehicles.get(message.vehicle or "")
                 start_picture(connection, vehicle, self._fleet, now)
             case Claim() | Release() | AskForControl() | HandOver():
                 self._control.request(

@@ -49,6 +49,8 @@ class LeaseRecord(Stored):
     """The one that the vehicle last connected to."""
     holder: Person | None = None
     asker: Person | None = None
+    turn: Count = 0
+    """The table's newest revision when the holder got it, which orders one holder's leases."""
 
     def handed_to(self, holder: Person | None) -> Self:
         return self.model_copy(update={"epoch": self.epoch + 1, "holder": holder, "asker": None})

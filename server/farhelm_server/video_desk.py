@@ -19,6 +19,9 @@ from farhelm_server.peers.post import Post
 from farhelm_server.roster import Roster, Vehicle
 from farhelm_server.video_viewer import VideoViewer
 
+KEY_FRAME_INTERVAL_S = 10.0
+"""A recording can begin, and be sought in, only at a key frame."""
+
 _KeyRequests = Counter[tuple[str, Codec]]
 
 
@@ -28,6 +31,7 @@ class _Broadcast:
 
     source: VideoSource
     boot: str
+    opened_at: float
     feeds: list[Feed] = field(default_factory=list)
     key_requests: _KeyRequests = field(default_factory=Counter)
 
@@ -77,7 +81,7 @@ class VideoDesk:
                 feeds = self._wanted(vehicle, broadcast.key_requests, now)
                 for peer in self._post.peers.values():
                     feeds += peer.bulletin.feeds.get(name, [])
-                feeds = _merged(feeds)
+                feeds = _merged(feeds, int((now - broadcast.opened_at) / KEY_FRAME_INTERVAL_S))
             if feeds != broadcast.feeds:
                 broadcast.feeds = feeds
                 broadcast.source.send(VideoDemand(feeds=feeds), now)
@@ -159,7 +163,7 @@ class VideoDesk:
         elif source.check_version(hello.protocol) and source.socket_open:
             if before := self._broadcasts.get((hello.vehicle, hello.boot)):
                 before.source.end(CloseCode.REPLACED, f"{hello.vehicle} has connected again.")
-            self._broadcasts[hello.vehicle, hello.boot] = _Broadcast(source, hello.boot)
+            self._broadcasts[hello.vehicle, hello.boot] = _Broadcast(source, hello.boot, now)
             source.greeted = True
             source.send(Welcome(shaping=self._roster.settings.shaping), now)
 
@@ -168,17 +172,15 @@ def _best(ceilings: list[float | None]) -> float | None:
     return None if None in ceilings else max(filter(None, ceilings))
 
 
-def _merged(feeds: list[Feed]) -> list[Feed]:
+def _merged(feeds: list[Feed], more_keys: int) -> list[Feed]:
     alike: dict[tuple[str, Codec], list[Feed]] = {}
     for feed in feeds:
         alike.setdefault((feed.camera, feed.codec), []).append(feed)
-    if len(alike) == len(feeds):
-        return feeds
     return [
         Feed(
             camera=camera,
             codec=codec,
-            key_requests=sum(each.key_requests for each in wishes),
+            key_requests=more_keys + sum(each.key_requests for each in wishes),
             max_kbit_s=_best([each.max_kbit_s for each in wishes]),
         )
         for (camera, codec), wishes in alike.items()

@@ -128,7 +128,8 @@ class Watch(Message):
     """Receive this vehicle's telemetry instead of the last one's."""
 
     type: Literal["watch"] = "watch"
-    vehicle: Name
+    vehicle: Name | None
+    """None watches nothing."""
 
 
 class Claim(Message):

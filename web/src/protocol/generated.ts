@@ -79,7 +79,10 @@ export interface OperatorHello {
  */
 export interface Watch {
   type: "watch";
-  vehicle: string;
+  /**
+   * None watches nothing.
+   */
+  vehicle: string | null;
 }
 /**
  * Ask for a vehicle's control lease.

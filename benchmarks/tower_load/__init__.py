@@ -1,0 +1,1 @@
+"""One tower under a fleet's load, beside a bare FastAPI relay."""
