@@ -1,6 +1,8 @@
+import { useSignalEffect } from "@preact/signals";
 import type { ComponentChildren } from "preact";
 import { useEffect, useLayoutEffect, useState } from "preact/hooks";
-import { LinkBanner, NoticeBanners } from "../guidance/Banners";
+import { Alerts } from "../guidance/Alerts";
+import { HandOverBanner, LinkBanner, NoticeBanners } from "../guidance/Banners";
 import { listenForKeys } from "../keyboard/shortcuts";
 import { StatusStrip, WatchStrip } from "../status/StatusStrip";
 import { DrivePage } from "./DrivePage";
@@ -32,8 +34,13 @@ export function App({ desk, account }: { desk: Desk; account?: ComponentChildren
       ),
     [desk],
   );
+  useSignalEffect(() => {
+    const calls = station.waitingCalls.value;
+    document.title = calls ? `(${calls}) Farhelm` : "Farhelm";
+  });
   return (
     <div class="workstation">
+      <Alerts station={station} />
       <Rail station={station} current={view?.id ?? "drive"}>
         {account}
       </Rail>
@@ -42,6 +49,7 @@ export function App({ desk, account }: { desk: Desk; account?: ComponentChildren
           <view.Page station={station} path={rest} />
           <div class="page-banners">
             <LinkBanner station={station} />
+            <HandOverBanner station={station} />
             <NoticeBanners station={station} />
           </div>
         </main>

@@ -1,10 +1,13 @@
 import { ChartLine, CircleHelp } from "lucide-preact";
 import { Button } from "../controls/Button";
-import { VehicleList } from "../fleet/VehicleList";
+import { HelpQueue } from "../fleet/HelpQueue";
+import { turnTo } from "../fleet/parts";
+import { WatchedVehicle } from "../fleet/WatchedVehicle";
 import { Whereabouts } from "../geo/Whereabouts";
 import { Banners } from "../guidance/Banners";
 import { HintLine } from "../guidance/HintLine";
 import { Help } from "../keyboard/Help";
+import { ControlButtons } from "../lease/ControlButtons";
 import { ModeTabs } from "../modes/ModeTabs";
 import { PlotsDrawer } from "../plots/PlotsDrawer";
 import { SceneView } from "../scene/SceneView";
@@ -15,6 +18,33 @@ import type { Desk } from "./desk";
 import { deskShortcuts } from "./deskShortcuts";
 import type { fitOut } from "./fittings";
 
+/** The rest are in the fleet view, so that the side bar keeps room for the vehicle in hand. */
+const LISTED_CALLS = 4;
+
+function SideBar({ desk: { station, startMover } }: { desk: Desk }) {
+  const alone = station.fleet.value.length === 1 && Boolean(station.summary.value);
+  return (
+    <aside class="side-bar">
+      {!alone && (
+        <HelpQueue
+          station={station}
+          chosen={station.watching.value}
+          onChoose={(vehicle) => turnTo(station, vehicle)}
+          most={LISTED_CALLS}
+        />
+      )}
+      <WatchedVehicle station={station} />
+      <Whereabouts station={station} />
+      {station.mayOperate.value && (
+        <>
+          <Scenarios station={station} startMover={startMover} open={alone} />
+          <LinkShaper key={station.watching.value} station={station} open={alone} />
+        </>
+      )}
+    </aside>
+  );
+}
+
 export function DrivePage({ desk, feed, link }: { desk: Desk } & ReturnType<typeof fitOut>) {
   const { station } = desk;
   const open = desk.open.value;
@@ -22,7 +52,7 @@ export function DrivePage({ desk, feed, link }: { desk: Desk } & ReturnType<type
     <div class="drive-page">
       <header class="top-bar">
         <ModeTabs desk={desk} />
-        <HintLine desk={desk} />
+        <ControlButtons station={station} />
         <Button icon={ChartLine} pressed={open.plots} onPress={() => desk.toggle("plots")}>
           Plots
         </Button>
@@ -33,13 +63,8 @@ export function DrivePage({ desk, feed, link }: { desk: Desk } & ReturnType<type
           pressed={open.help}
           onPress={() => desk.toggle("help")}
         />
+        <HintLine desk={desk} />
       </header>
-      <aside class="side-bar">
-        <VehicleList station={station} />
-        <Whereabouts station={station} />
-        <Scenarios station={station} startMover={desk.startMover} />
-        <LinkShaper key={station.watching.value} station={station} />
-      </aside>
       <main class="stage">
         <SceneView
           scene={desk.scene}
@@ -54,9 +79,10 @@ export function DrivePage({ desk, feed, link }: { desk: Desk } & ReturnType<type
           <Banners desk={desk} />
           {!station.stale.value && <FrozenBanner feed={feed} />}
         </div>
-        <div class="stage-bottom">{desk.mode.value?.toolbar()}</div>
+        <div class="stage-bottom">{station.mayOperate.value && desk.mode.value?.toolbar()}</div>
         {open.help && <Help groups={deskShortcuts(desk)} onClose={() => desk.toggle("help")} />}
       </main>
+      <SideBar desk={desk} />
       {open.plots && <PlotsDrawer station={station} link={link} />}
     </div>
   );

@@ -62,7 +62,7 @@ export class Desk {
     });
     effect(() => {
       const mode = this.mode.value;
-      this.scene.tool = mode?.tool ?? null;
+      this.scene.tool = (station.mayOperate.value && mode?.tool) || null;
       return () => mode?.tool?.abort();
     });
     effect(() => {

@@ -6,45 +6,63 @@ import type { Desk } from "./desk";
 
 const PAN_STEP_PX = 60;
 
+function commandShortcuts(desk: Desk): Shortcut[] {
+  const { station, helm } = desk;
+  return [
+    {
+      keys: ["Enter"],
+      does: "Engage again after a stop",
+      when: () => station.picture.value?.latched.value ?? false,
+      run: () => helm.engage(),
+    },
+    {
+      keys: ["X"],
+      does: "Cancel, and stop gently",
+      when: () => station.mayCommand.value,
+      run: () => helm.cancel(),
+    },
+    {
+      keys: ["C"],
+      does: "Take, ask for, release control",
+      run() {
+        if (station.inControl.value) station.release();
+        else if (station.mayCommand.value) station.claim();
+        else station.askForControl({ withdraw: station.lease.value?.you_asked });
+      },
+    },
+    {
+      keys: ["Y"],
+      does: "Hand the vehicle back",
+      when: () => station.inControl.value,
+      run: () => station.handBack(),
+    },
+    {
+      keys: ["PageDown", "PageUp"],
+      does: "Speed limit",
+      run: (key) => desk.speedLimit.step(key === "PageUp" ? 1 : -1),
+    },
+    {
+      keys: helm.usable.value.map((mode) => `${MODES.indexOf(mode) + 1}`),
+      does: "Mode",
+      run: (key) => helm.choose(MODES[Number(key) - 1] ?? "corridor"),
+    },
+  ];
+}
+
 /** By the heading under which the help lists them. */
 export function deskShortcuts(desk: Desk): Record<string, Shortcut[]> {
   const { station, scene, helm } = desk;
+  const mode = station.mayOperate.value ? desk.mode.value : null;
   return {
     Mouse: [
-      ...(desk.mode.value?.gestures ?? []),
+      ...(mode?.gestures ?? []),
       { keys: ["Right drag", "Ctrl+Drag"], does: "Pan" },
       { keys: ["Wheel"], does: "Zoom" },
     ],
-    [MODE_TITLES[helm.selected.value ?? "corridor"]]: desk.mode.value?.shortcuts ?? [],
+    ...(mode && { [MODE_TITLES[helm.selected.value ?? "corridor"]]: mode.shortcuts }),
     Vehicle: [
       { keys: ["Space"], does: "Emergency stop", run: () => station.emergencyStop() },
-      {
-        keys: ["Enter"],
-        does: "Engage again after a stop",
-        when: () => station.picture.value?.latched.value ?? false,
-        run: () => helm.engage(),
-      },
-      {
-        keys: ["X"],
-        does: "Cancel, and stop gently",
-        when: () => station.mayCommand.value,
-        run: () => helm.cancel(),
-      },
-      {
-        keys: ["C"],
-        does: "Take, release control",
-        run: () => (station.inControl.value ? station.release() : station.claim()),
-      },
-      {
-        keys: ["PageDown", "PageUp"],
-        does: "Speed limit",
-        run: (key) => desk.speedLimit.step(key === "PageUp" ? 1 : -1),
-      },
-      {
-        keys: helm.usable.value.map((mode) => `${MODES.indexOf(mode) + 1}`),
-        does: "Mode",
-        run: (key) => helm.choose(MODES[Number(key) - 1] ?? "corridor"),
-      },
+      ...(station.mayOperate.value ? commandShortcuts(desk) : []),
     ],
     View: [
       {

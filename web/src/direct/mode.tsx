@@ -51,7 +51,7 @@ export default function directMode(context: ModeContext): DrivingMode {
     hint: () => directHint(context, driver.streaming.value),
     enter() {
       // The vehicle tells this mode's speed limit only once it is in it, and that must be seen first.
-      helm.engageOnFirstUse();
+      helm.engageIfChosen();
       return together([
         input.capture(() => station.standing),
         driver.start(),

@@ -1,7 +1,9 @@
 import {
+  Check,
   CircleAlert,
   EyeOff,
   Flag,
+  Hand,
   type LucideIcon,
   OctagonPause,
   TriangleAlert,
@@ -58,9 +60,24 @@ export function LinkBanner({ station }: { station: Station }) {
   );
 }
 
+export function HandOverBanner({ station }: { station: Station }) {
+  const { yours, asker } = station.lease.value ?? {};
+  if (!yours || !asker) return null;
+  return (
+    <Banner icon={Hand} tone="caution" text={`${asker} asks for control`}>
+      <Button class="button outlined" onPress={() => station.handOver(asker, false)}>
+        Decline
+      </Button>
+      <Button class="button primary" onPress={() => station.handOver(asker, true)}>
+        Hand over
+      </Button>
+    </Banner>
+  );
+}
+
 export function NoticeBanners({ station }: { station: Station }) {
   return station.notices.shown.value.map((notice) => (
-    <Banner key={notice.text} icon={CircleAlert} tone="caution" text={notice.text}>
+    <Banner key={notice.text} icon={notice.tone === "good" ? Check : CircleAlert} {...notice}>
       <Button icon={X} label="Dismiss" onPress={() => station.notices.dismiss(notice)} />
     </Banner>
   ));
@@ -75,16 +92,14 @@ export function Banners({ desk }: { desk: Desk }) {
   return (
     <>
       <LinkBanner station={station} />
+      <HandOverBanner station={station} />
       {phase && (
         <Banner icon={OctagonPause} tone={PHASES[phase].tone} text={PHASES[phase].text}>
-          <Button
-            class="button primary"
-            shortcut="Enter"
-            disabled={!station.mayCommand.value}
-            onPress={() => desk.helm.engage()}
-          >
-            Engage again
-          </Button>
+          {station.mayCommand.value && (
+            <Button class="button primary" shortcut="Enter" onPress={() => desk.helm.engage()}>
+              Engage again
+            </Button>
+          )}
         </Banner>
       )}
       {picture?.phase.value && !picture.has("grid") && (

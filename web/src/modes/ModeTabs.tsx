@@ -4,6 +4,10 @@ import { MODES } from "../protocol";
 import { MODE_TITLES } from "./drivingMode";
 
 export function ModeTabs({ desk: { helm, station } }: { desk: Desk }) {
+  if (!station.mayOperate.value) {
+    const mode = helm.selected.value;
+    return <p class="mode-shown soft">{mode && `${MODE_TITLES[mode]} mode`}</p>;
+  }
   return (
     <nav aria-label="Mode">
       {helm.usable.value.map((mode) => (

@@ -96,7 +96,13 @@ export class Helm {
 
   /** Engages a vehicle that is waiting. A latched stop is not lifted in passing. */
   engageOnFirstUse(): void {
+    if (!this.station.mayCommand.peek()) return;
     if (this.#state.peek()?.phase === "waiting" && !this.#engageUnderWay) void this.engage();
+  }
+
+  /** As `engageOnFirstUse`, but not for somebody who only came to look at a vehicle in this mode. */
+  engageIfChosen(): void {
+    if (this.#wish.peek()) this.engageOnFirstUse();
   }
 
   /** Sends a mode's intent, after taking control and engaging if this is the first. */

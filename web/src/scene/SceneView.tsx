@@ -5,10 +5,9 @@ import { Button } from "../controls/Button";
 import { Legend } from "./Legend";
 import { ZOOM_STEP } from "./mapView";
 import { attachPointer } from "./pointerInput";
+import { ScaleBar } from "./ScaleBar";
 import type { Scene } from "./scene";
 import "./sceneView.css";
-
-const MAX_SCALE_BAR_PX = 120;
 
 interface Props {
   scene: Scene;
@@ -19,19 +18,6 @@ interface Props {
   children: ComponentChildren;
   legendOpen: boolean;
   onToggleLegend(): void;
-}
-
-function ScaleBar({ scene }: { scene: Scene }) {
-  const pixelsPerMetre = scene.pixelsPerMetre.value;
-  if (!pixelsPerMetre) return null;
-  const mostM = MAX_SCALE_BAR_PX / pixelsPerMetre;
-  const decade = 10 ** Math.floor(Math.log10(mostM));
-  const metres = decade * ([5, 2].find((factor) => factor * decade <= mostM) ?? 1);
-  return (
-    <div class="scale-bar" style={{ width: `${metres * pixelsPerMetre}px` }}>
-      {Number(metres.toPrecision(1))} m
-    </div>
-  );
 }
 
 export function SceneView({ scene, stale, frozen, children, legendOpen, onToggleLegend }: Props) {
@@ -64,7 +50,7 @@ export function SceneView({ scene, stale, frozen, children, legendOpen, onToggle
         />
         {children}
       </div>
-      <ScaleBar scene={scene} />
+      <ScaleBar pixelsPerMetre={scene.pixelsPerMetre.value} />
       <div class="view-buttons floating">
         <Button icon={Plus} label="Zoom in" shortcut="+" onPress={() => view.zoom(ZOOM_STEP)} />
         <Button

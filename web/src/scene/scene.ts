@@ -95,7 +95,9 @@ export class Scene {
     }
     const now = nowS();
     const overdueS = picture.freshness.overdueS(now);
-    const pose = glide(picture.shown?.pose, state, overdueS, stepS, picture.profile.wheelbase_m);
+    const pose = picture.freshness.paused
+      ? state.pose
+      : glide(picture.shown?.pose, state, overdueS, stepS, picture.profile.wheelbase_m);
     const moment = { picture, state, pose, nowS: now, stepS };
     const cameraFirst = this.showsCamera.peek();
 

@@ -2,6 +2,7 @@ import { useSignal } from "@preact/signals";
 import { Play, Unplug } from "lucide-preact";
 import { useEffect } from "preact/hooks";
 import { Button } from "../controls/Button";
+import { Fold } from "../controls/Fold";
 import type { LinkShape } from "../protocol";
 import type { Station } from "../station/station";
 import { matches, PRESETS } from "./presets";
@@ -40,7 +41,7 @@ function rateText(kbitS: number | null): string {
   return kbitS < 1000 ? `${kbitS} kbit/s` : `${kbitS / 1000} Mbit/s`;
 }
 
-export function LinkShaper({ station }: { station: Station }) {
+export function LinkShaper({ station, open }: { station: Station; open: boolean }) {
   const wish = useSignal<LinkShape | null>(null);
   useEffect(() => {
     const timer = setTimeout(() => {
@@ -56,72 +57,73 @@ export function LinkShaper({ station }: { station: Station }) {
     station.shapeLink(wish.value);
   };
   return (
-    <section class="simulator-panel" aria-label="Simulated link">
-      <h2 class="caption">Simulated link</h2>
-      <div class="link-presets">
-        {Object.entries(PRESETS).map(([name, preset]) => (
-          <Button
-            key={name}
-            class="button outlined"
-            pressed={matches(shape, preset)}
-            onPress={() =>
-              change(
-                matches(shape, preset)
-                  ? { ...UNSHAPED, cut: shape.cut, trace: shape.trace }
-                  : preset,
-              )
-            }
-          >
-            {name}
-          </Button>
+    <Fold class="simulator-panel" label="Simulated link" usuallyOpen={open}>
+      <fieldset disabled={!station.mayCommand.value}>
+        <div class="link-presets">
+          {Object.entries(PRESETS).map(([name, preset]) => (
+            <Button
+              key={name}
+              class="button outlined"
+              pressed={matches(shape, preset)}
+              onPress={() =>
+                change(
+                  matches(shape, preset)
+                    ? { ...UNSHAPED, cut: shape.cut, trace: shape.trace }
+                    : preset,
+                )
+              }
+            >
+              {name}
+            </Button>
+          ))}
+          {station.traces.value.map((trace) => (
+            <Button
+              key={trace}
+              class="button outlined link-trace"
+              icon={Play}
+              pressed={shape.trace === trace}
+              onPress={() => change({ trace: shape.trace === trace ? null : trace })}
+            >
+              <span>{trace}</span>
+            </Button>
+          ))}
+        </div>
+        {SLIDERS.map(({ field, label, max, step }) => (
+          <label key={field} class="link-slider">
+            {label}
+            <input
+              type="range"
+              max={Math.max(max, shape[field])}
+              step={step}
+              value={shape[field]}
+              onInput={(event) => change({ [field]: event.currentTarget.valueAsNumber })}
+            />
+            <span class="link-value">{shape[field]} ms</span>
+          </label>
         ))}
-        {station.traces.value.map((trace) => (
-          <Button
-            key={trace}
-            class="button outlined link-trace"
-            icon={Play}
-            pressed={shape.trace === trace}
-            onPress={() => change({ trace: shape.trace === trace ? null : trace })}
-          >
-            <span>{trace}</span>
-          </Button>
+        {LIMITS.map(({ field, label }) => (
+          <label key={field} class="link-slider">
+            {label}
+            <input
+              type="range"
+              max={STOPS_KBIT_S.length}
+              value={stopOf(shape[field])}
+              aria-valuetext={rateText(shape[field])}
+              onInput={(event) =>
+                change({ [field]: STOPS_KBIT_S[event.currentTarget.valueAsNumber] ?? null })
+              }
+            />
+            <span class="link-value">{rateText(shape[field])}</span>
+          </label>
         ))}
-      </div>
-      {SLIDERS.map(({ field, label, max, step }) => (
-        <label key={field} class="link-slider">
-          {label}
-          <input
-            type="range"
-            max={Math.max(max, shape[field])}
-            step={step}
-            value={shape[field]}
-            onInput={(event) => change({ [field]: event.currentTarget.valueAsNumber })}
-          />
-          <span class="link-value">{shape[field]} ms</span>
-        </label>
-      ))}
-      {LIMITS.map(({ field, label }) => (
-        <label key={field} class="link-slider">
-          {label}
-          <input
-            type="range"
-            max={STOPS_KBIT_S.length}
-            value={stopOf(shape[field])}
-            aria-valuetext={rateText(shape[field])}
-            onInput={(event) =>
-              change({ [field]: STOPS_KBIT_S[event.currentTarget.valueAsNumber] ?? null })
-            }
-          />
-          <span class="link-value">{rateText(shape[field])}</span>
-        </label>
-      ))}
-      <Button
-        class="button outlined link-cut"
-        icon={Unplug}
-        onPress={() => change({ cut: !shape.cut })}
-      >
-        {shape.cut ? "Restore the link" : "Cut the link"}
-      </Button>
-    </section>
+        <Button
+          class="button outlined link-cut"
+          icon={Unplug}
+          onPress={() => change({ cut: !shape.cut })}
+        >
+          {shape.cut ? "Restore the link" : "Cut the link"}
+        </Button>
+      </fieldset>
+    </Fold>
   );
 }

@@ -1,12 +1,14 @@
 import { MapPin, RotateCcw } from "lucide-preact";
 import { useEffect, useRef } from "preact/hooks";
 import { Button } from "../controls/Button";
+import { Fold } from "../controls/Fold";
 import type { Station } from "../station/station";
 import type { StartMover } from "./startMover";
 import "./simulator.css";
 
 /** Buttons and not a select, whose open menu would swallow the Space that stops the vehicle. */
-export function Scenarios({ station, startMover }: { station: Station; startMover: StartMover }) {
+export function Scenarios(props: { station: Station; startMover: StartMover; open: boolean }) {
+  const { station, startMover } = props;
   const hello = station.picture.value?.hello;
   const list = useRef<HTMLUListElement>(null);
   useEffect(() => {
@@ -14,8 +16,12 @@ export function Scenarios({ station, startMover }: { station: Station; startMove
   }, [hello?.scenario]);
   if (!hello?.scenarios.length) return null;
   return (
-    <section class="simulator-panel" aria-label="Scenario">
-      <h2 class="caption">Scenarios · {hello.scenarios.length}</h2>
+    <Fold
+      class="simulator-panel"
+      label="Scenario"
+      title={`Scenarios · ${hello.scenarios.length}`}
+      usuallyOpen={props.open}
+    >
       <ul ref={list} class="scenario-list">
         {hello.scenarios.map(({ id, title }) => (
           <li key={id}>
@@ -44,6 +50,6 @@ export function Scenarios({ station, startMover }: { station: Station; startMove
       >
         Move the start
       </Button>
-    </section>
+    </Fold>
   );
 }

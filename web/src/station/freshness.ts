@@ -12,6 +12,11 @@ export class Freshness {
   #usualOffsetS = Number.POSITIVE_INFINITY;
   #stamp: number | null = null;
 
+  /** Time stands still, as in a paused replay, so nothing is guessed ahead. */
+  get paused(): boolean {
+    return false;
+  }
+
   note(stamp: number, nowS: number): void {
     this.#usualOffsetS = Math.min(nowS - stamp, this.#usualOffsetS + CREEP_S);
     this.#stamp = stamp;

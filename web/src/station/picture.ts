@@ -36,7 +36,8 @@ export class Picture {
   lanes: Lanes | null = null;
   readonly tiles = new TileStore();
   readonly history = new History();
-  readonly freshness = new Freshness();
+  /** A replay puts in one that runs on the recording's clock. */
+  freshness = new Freshness();
   /** What the scene last put on the screen. Commands vouch for this, not for what has arrived. */
   shown: { stamp: number; pose: Pose } | null = null;
   readonly #newest = new Map<string, Signal<ToOperator | null>>();

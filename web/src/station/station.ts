@@ -1,4 +1,5 @@
 import { batch, computed, signal } from "@preact/signals";
+import { isAttended } from "../fleet/standing";
 import { Connection } from "../link/connection";
 import type { Identity } from "../link/identity";
 import { Outbox, OVERTAKEN } from "../link/outbox";
@@ -6,6 +7,7 @@ import type {
   Lease,
   LinkShape,
   MessageOf,
+  QueuedHelp,
   Reason,
   Request,
   StreamRequest,
@@ -24,6 +26,8 @@ const PRESENCE_MS = 100;
 /** How long an answer may take, on top of the link's round trips. */
 const ANSWER_MS = 5000;
 
+const ONLY_WATCHING: Reason = { code: "wrong_role", text: "A viewer may only watch and stop." };
+
 export interface Surroundings {
   openSocket(): WebSocket;
   identity: Identity;
@@ -35,9 +39,19 @@ export class Station {
   readonly connection: Connection;
   readonly notices = new Notices();
   readonly fleet = signal<VehicleSummary[]>([]);
+  /** The calls for help, the most pressing first. */
+  readonly queue = signal<QueuedHelp[]>([]);
+  /** How many of them nobody is seeing to. */
+  readonly waitingCalls = computed(() => {
+    const attended = new Set(this.fleet.value.filter(isAttended).map(({ vehicle }) => vehicle));
+    return this.queue.value.filter(({ vehicle }) => !attended.has(vehicle)).length;
+  });
+  readonly alerts = signal<Reason[]>([]);
   /** Who the operator is signed in as; null on a tower without sign-in. */
   readonly account = signal<string | null>(null);
   readonly role = signal<Welcome["role"]>("viewer");
+  /** False for a viewer, who may only watch and stop. */
+  readonly mayOperate = computed(() => this.role.value !== "viewer");
   readonly shaping = signal(false);
   /** The recorded links that the tower can replay. */
   readonly traces = signal<string[]>([]);
@@ -64,16 +78,20 @@ export class Station {
   readonly summary = computed(() =>
     this.fleet.value.find(({ vehicle }) => vehicle === this.watching.value),
   );
+  readonly call = computed(() =>
+    this.queue.value.find(({ vehicle }) => vehicle === this.watching.value),
+  );
   readonly inControl = computed(() => this.lease.value?.yours ?? false);
   /** We have control, or would get it by asking. */
-  readonly mayCommand = computed(
-    () =>
-      this.inControl.value || !this.lease.value?.holder || Boolean(this.summary.value?.holder_away),
-  );
+  readonly mayCommand = computed(() => {
+    const free = !this.lease.value?.holder || Boolean(this.summary.value?.holder_away);
+    return this.mayOperate.value && (this.inControl.value || free);
+  });
   readonly #outbox = new Outbox((intent) => this.connection.send(intent));
   readonly identity: Identity;
   /** The tower has said on this socket who has control. */
   #leaseIsCurrent = false;
+  #withdrawing = false;
 
   constructor(private readonly surroundings: Surroundings) {
     this.identity = surroundings.identity;
@@ -97,6 +115,7 @@ export class Station {
     if (vehicle === this.watching.value) return;
     // Nobody should hold a vehicle that they cannot see.
     if (this.inControl.value) this.release();
+    if (this.lease.value?.you_asked) this.askForControl({ withdraw: true });
     this.#outbox.abandon();
     batch(() => {
       this.watching.value = vehicle;
@@ -106,8 +125,27 @@ export class Station {
     this.connection.send({ type: "watch", vehicle });
   }
 
-  claim(): void {
-    this.connection.send({ type: "claim", vehicle: this.watching.value, take_over: false });
+  claim({ takeOver = false } = {}): void {
+    this.connection.send({ type: "claim", vehicle: this.watching.value, take_over: takeOver });
+  }
+
+  askForControl({ withdraw = false } = {}): void {
+    this.#withdrawing = withdraw;
+    this.connection.send({ type: "ask_for_control", vehicle: this.watching.value, withdraw });
+  }
+
+  /** Grants or declines the request of `asker`, and of nobody who has asked since. */
+  handOver(asker: string, granted: boolean): void {
+    if (granted) this.identity.set("controlling", "");
+    this.connection.send({ type: "hand_over", vehicle: this.watching.value, to: asker, granted });
+  }
+
+  /** Ends the call and the lease. A vehicle that knows no hand-back is only released. */
+  async handBack(): Promise<void> {
+    const vehicle = this.watching.value;
+    const refusal = await this.command({ type: "hand_back" }, { expected: "unsupported" });
+    if (!refusal) this.notices.post(`${vehicle} is on its own again.`, "good");
+    if (refusal?.code === "unsupported") this.release();
   }
 
   release(): void {
@@ -119,8 +157,9 @@ export class Station {
     this.connection.send({ type: "shape_link", vehicle: this.watching.value, shape });
   }
 
-  /** Sends an intent, taking control first if need be. A refusal is shown as well as returned. */
-  async command(request: Request): Promise<Reason | null> {
+  /** Sends an intent, taking control first if need be. An unexpected refusal is also shown. */
+  async command(request: Request, { expected = "" } = {}): Promise<Reason | null> {
+    if (!this.mayOperate.peek() && request.type !== "emergency_stop") return ONLY_WATCHING;
     const view = {
       vehicle: this.watching.value,
       view_stamp: this.viewStamps.oldest(this.picture.value?.shown?.stamp ?? 0),
@@ -130,7 +169,9 @@ export class Station {
     const answer = this.#outbox.post(request, view, this.lease.value, ANSWER_MS + 2 * rttMs);
     if (request.type !== "emergency_stop" && !this.inControl.value) this.claim();
     const refusal = await answer;
-    if (refusal && refusal !== OVERTAKEN) this.notices.post(refusal.text);
+    if (refusal && refusal !== OVERTAKEN && refusal.code !== expected) {
+      this.notices.post(refusal.text);
+    }
     return refusal;
   }
 
@@ -170,6 +211,8 @@ export class Station {
           this.connection.send({ type: "watch", vehicle: this.watching.value });
         break;
       case "fleet":
+        this.queue.value = message.queue;
+        this.alerts.value = message.alerts;
         this.#takeFleet(message.vehicles);
         break;
       case "vehicle_hello":
@@ -194,7 +237,8 @@ export class Station {
     this.fleet.value = vehicles;
     // One that is on the screen is waited for: after a restart the tower may know others first.
     const idle = this.attending.value && !this.summary.value && !this.picture.value;
-    if (idle && vehicles[0]) this.watch(vehicles[0].vehicle);
+    const first = vehicles[0] && (this.queue.value[0] ?? vehicles[0]);
+    if (idle && first) this.watch(first.vehicle);
   }
 
   #startPicture(hello: VehicleHello): void {
@@ -212,6 +256,8 @@ export class Station {
 
   #takeLease(lease: Lease): void {
     const held = this.identity.get("controlling") === lease.vehicle;
+    const asked = this.lease.value?.you_asked && this.#leaseIsCurrent && !this.#withdrawing;
+    if (asked && !lease.you_asked) this.#tellAnswer(lease);
     this.lease.value = lease;
     this.identity.set("controlling", lease.yours ? lease.vehicle : "");
     if (lease.yours) {
@@ -223,6 +269,11 @@ export class Station {
       this.claim();
     }
     this.#leaseIsCurrent = true;
+  }
+
+  #tellAnswer({ yours, holder, epoch }: Lease): void {
+    if (yours) this.notices.post("You have control.", "good");
+    else if (epoch === this.lease.value?.epoch) this.notices.post(`${holder} keeps control.`);
   }
 
   #tick(): void {

@@ -5,7 +5,7 @@ import { Button } from "../controls/Button";
 import { Stepper } from "../controls/Stepper";
 import type { Hint } from "../modes/drivingMode";
 import { STANDING_MPS, type Station } from "../station/station";
-import { PHASES } from "./phases";
+import { phaseOf } from "./phases";
 import { KMH_PER_MPS, type SpeedLimit } from "./speedLimit";
 import "./statusStrip.css";
 
@@ -44,6 +44,13 @@ function Speed({ station }: Props) {
 function Limit({ station, speedLimit }: Props & { speedLimit: SpeedLimit }) {
   const wish = speedLimit.wish.value;
   const limitMps = speedLimit.shownMps.value;
+  const shown = limitMps === undefined ? "–" : Number((limitMps * KMH_PER_MPS).toFixed(1));
+  if (!station.mayOperate.value)
+    return (
+      <Cell title="Limit" class="status-limit">
+        {shown}
+      </Cell>
+    );
   return (
     <Cell title="Limit" class="status-limit">
       <Stepper
@@ -53,7 +60,7 @@ function Limit({ station, speedLimit }: Props & { speedLimit: SpeedLimit }) {
         disabled={limitMps === undefined || !station.mayCommand.value}
         onStep={(step) => speedLimit.step(step)}
       >
-        {limitMps === undefined ? "–" : Number((limitMps * KMH_PER_MPS).toFixed(1))}
+        {shown}
         {wish && "…"}
       </Stepper>
     </Cell>
@@ -104,21 +111,14 @@ function Control({ station }: Props) {
   return (
     <Cell title="Control" class="status-control">
       <span class="status-holder">{lease?.yours ? "You" : (lease?.holder ?? "Nobody") + away}</span>
-      {lease && station.mayCommand.value && (
-        <Button
-          class="button outlined"
-          onPress={() => (lease.yours ? station.release() : station.claim())}
-        >
-          {lease.yours ? "Release" : "Take control"}
-        </Button>
-      )}
     </Cell>
   );
 }
 
 function Activity({ station }: Props) {
   const state = currentState(station);
-  const phase: Hint = state ? PHASES[state.phase] : { text: "Unknown" };
+  const calling = Boolean(station.call.value ?? station.latest("help")?.request);
+  const phase: Hint = state ? phaseOf(state.phase, calling) : { text: "Unknown" };
   const moving = Math.abs(state?.speed_mps ?? 0) > STANDING_MPS;
   const text = state?.reason?.text ?? (state && (moving ? "Driving" : "Standing"));
   return (
@@ -177,6 +177,11 @@ export function WatchStrip({ station }: Props) {
         </p>
       )}
       <Control station={station} />
+      {station.inControl.value && (
+        <Button class="button outlined status-action" onPress={() => station.release()}>
+          Release
+        </Button>
+      )}
       <StopButton station={station} />
     </footer>
   );

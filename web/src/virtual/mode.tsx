@@ -43,7 +43,7 @@ export default function virtualMode(context: ModeContext): DrivingMode {
       }),
     enter() {
       // The vehicle tells the virtual one's limits only once it is in this mode.
-      helm.engageOnFirstUse();
+      helm.engageIfChosen();
       const ends = [
         input.capture(() => demonstrator.atRest),
         input.onPress("confirm", snapBack),
