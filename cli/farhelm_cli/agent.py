@@ -14,12 +14,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from farhelm_cli import options
+from farhelm_cli import options, vehicle_access
 from farhelm_cli.errors import fail
 
 if TYPE_CHECKING:
     from farhelm_agent.hosting.guard import GuardedVehicle
     from farhelm_agent.settings import AgentSettings
+    from farhelm_agent.tower_access import TowerAccess
 
 _SIGNALS = [each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 
@@ -39,9 +40,14 @@ def agent(
     ] = None,
     settings: options.SettingsFile = None,
     name: Annotated[str, typer.Option(help="The vehicle's name at the tower.")] = "vehicle",
+    token_file: vehicle_access.TokenFile = None,
+    tower_ca: vehicle_access.TowerCa = None,
+    tls_cert: vehicle_access.TlsCert = None,
+    tls_key: vehicle_access.TlsKey = None,
 ) -> None:
     """Run the agent on a real vehicle."""
     options.check_name_and_tower(name, tower)
+    access = vehicle_access.read(tower, token_file, tower_ca, tls_cert, tls_key)
     chosen = options.read_settings(settings)
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%X")
     logging.getLogger("farhelm_agent").setLevel(logging.INFO)
@@ -50,13 +56,15 @@ def agent(
         guarded = _open(vehicle, vehicle_config, chosen)
         try:
             options.compile_kernels(simulator=False)
-            asyncio.run(_run(name, guarded, tower, chosen))
+            asyncio.run(_run(name, guarded, access, chosen))
         finally:
             _on_signal(lambda: None)  # nothing may keep the last command from the vehicle
             guarded.close()
 
 
-async def _run(name: str, vehicle: "GuardedVehicle", tower: str, settings: "AgentSettings") -> None:
+async def _run(
+    name: str, vehicle: "GuardedVehicle", tower: "TowerAccess", settings: "AgentSettings"
+) -> None:
     from farhelm_agent.hosting.host import host
 
     leave, loop = asyncio.Event(), asyncio.get_running_loop()

@@ -46,7 +46,7 @@ def check_range(option: str, value: float, low: float, high: float = math.inf) -
 
 
 def check_name_and_tower(name: str, tower: str) -> None:
-    from farhelm_agent.runtime import socket_url
+    from farhelm_agent.tower_access import socket_url
 
     try:
         TypeAdapter(Name).validate_python(name)

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from farhelm_cli import options
+from farhelm_cli import options, vehicle_access
 
 
 def sim(
@@ -18,15 +18,20 @@ def sim(
     planner: options.Planner = "chomp",
     tracker: options.Tracker = "feedback",
     seed: options.Seed = 0,
+    token_file: vehicle_access.TokenFile = None,
+    tower_ca: vehicle_access.TowerCa = None,
+    tls_cert: vehicle_access.TlsCert = None,
+    tls_key: vehicle_access.TlsKey = None,
 ) -> None:
     """Connect a simulated vehicle and its agent to a tower."""
     from farhelm_sim.live import simulate
 
     name = name or f"sim-{secrets.token_hex(2)}"
     options.check_name_and_tower(name, tower)
+    access = vehicle_access.read(tower, token_file, tower_ca, tls_cert, tls_key)
     settings = options.agent_settings(planner, tracker)
     loaded = options.read_scenario(scenario)
     options.compile_kernels()
     logging.getLogger("farhelm_agent").setLevel(logging.INFO)
     with contextlib.suppress(KeyboardInterrupt):
-        asyncio.run(simulate(name, loaded, tower, settings, seed))
+        asyncio.run(simulate(name, loaded, access, settings, seed))

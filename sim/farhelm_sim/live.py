@@ -10,6 +10,7 @@ from functools import cache
 from farhelm_agent.agent import Agent
 from farhelm_agent.runtime import Pace, Runtime
 from farhelm_agent.settings import AgentSettings
+from farhelm_agent.tower_access import TowerAccess
 from farhelm_agent.vehicle import Readings
 from farhelm_agent.video.sender import VideoSender
 from farhelm_protocol import Mission, Points, Pose, ScenarioChoice
@@ -56,7 +57,7 @@ def mission_of(scenario: Scenario) -> Mission:
 
 
 async def simulate(
-    name: str, first: Scenario, tower: str, settings: AgentSettings, seed: int = 0
+    name: str, first: Scenario, tower: TowerAccess | str, settings: AgentSettings, seed: int = 0
 ) -> None:
     """Until cancelled, restarting in whichever scenario an operator asks for."""
     builtins = [choice for choice in builtin_scenarios() if choice.id != first.id]

@@ -5,7 +5,7 @@ import time
 
 from websockets.sync.client import connect
 
-from farhelm_agent.runtime import socket_url
+from farhelm_agent.tower_access import socket_url
 from farhelm_protocol import Corridor, CorridorSegment, Engage, Pose, SetCorridor, VehicleHello
 from farhelm_protocol.codec import decode
 from farhelm_protocol.frames import to_world

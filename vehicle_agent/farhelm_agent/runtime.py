@@ -1,17 +1,18 @@
 """Runs an agent in real time: control and the link on one thread, planning and video on others."""
 
 import asyncio
+import itertools
 import logging
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
-from urllib.parse import urlsplit
 
 from websockets.asyncio.client import ClientConnection, connect
 from websockets.exceptions import WebSocketException
 
 from farhelm_agent.agent import Agent
 from farhelm_agent.settings import CONTROL_PERIOD_S, PLANNING_PERIOD_S
+from farhelm_agent.tower_access import TowerAccess, refusal_in, socket_url
 from farhelm_agent.video.sender import VideoSender
 from farhelm_protocol import MAX_FRAME_BYTES
 from farhelm_protocol.channel import BacklogError
@@ -26,23 +27,13 @@ _CAMERA_RETRY_S = 1.0
 _log = logging.getLogger(__name__)
 
 
-def socket_url(tower: str, route: str) -> str:
-    """Raises ValueError unless `tower` is an http, https, ws or wss address."""
-    parts = urlsplit(tower)
-    scheme = {"http": "ws", "https": "wss", "ws": "ws", "wss": "wss"}.get(parts.scheme)
-    if scheme is None or not parts.hostname or parts.port == 0:
-        raise ValueError("give the tower's address, such as http://127.0.0.1:8000")
-    base = parts.path.rstrip("/").removesuffix("/ws/v1/vehicle")
-    return f"{scheme}://{parts.netloc}{base}{route}"
-
-
 class Runtime:
     def __init__(
-        self, agent: Agent, tower: str, clock: Clock, video: VideoSender | None = None
+        self, agent: Agent, tower: TowerAccess | str, clock: Clock, video: VideoSender | None = None
     ) -> None:
         self._agent, self._clock, self._video = agent, clock, video
-        self._line = _Line(agent, agent.name, socket_url(tower, "/ws/v1/vehicle"), clock)
-        self._video_url = socket_url(tower, "/ws/v1/vehicle/video")
+        self._tower = TowerAccess(tower) if isinstance(tower, str) else tower
+        self._line = _Line(agent, agent.name, self._tower, "/ws/v1/vehicle", clock)
         self._world_moved = asyncio.Event()
 
     async def run(self) -> None:
@@ -83,7 +74,8 @@ class Runtime:
 
     async def _keep_filming(self, video: VideoSender) -> None:
         """A failing camera or encoder costs the picture, and never the control."""
-        line = _Line(video, f"The video of {self._agent.name}", self._video_url, self._clock)
+        name = f"The video of {self._agent.name}"
+        line = _Line(video, name, self._tower, "/ws/v1/vehicle/video", self._clock)
         last_problem = ""
         with ThreadPoolExecutor(1, thread_name_prefix="video") as thread:
             while True:
@@ -127,8 +119,11 @@ class _HungUpError(Exception):
 class _Line:
     """Keeps one socket to the tower open for a core."""
 
-    def __init__(self, core: _Endpoint, name: str, url: str, clock: Clock) -> None:
-        self._core, self._name, self._url, self._clock = core, name, url, clock
+    def __init__(
+        self, core: _Endpoint, name: str, tower: TowerAccess, route: str, clock: Clock
+    ) -> None:
+        self._core, self._name, self._tower, self._clock = core, name, tower, clock
+        self._url = socket_url(tower.url, route)
         self.wake = asyncio.Event()
         """Set it when the core may have something to write."""
         self._hanging_up = False
@@ -140,14 +135,16 @@ class _Line:
         pause, last_problem = _RETRY_S[0], ""
         while True:
             try:
-                async with open_socket(self._url) as socket:
-                    _log.info("%s is connected to %s", self._name, self._url)
+                async with open_socket(self._url, self._tower) as socket:
                     await self._converse(socket)
             except* _HungUpError:
                 pause = 0.0
             except* (OSError, WebSocketException, BacklogError) as errors:
-                problem = str(errors.exceptions[0]) or "the tower has fallen silent"
-                if problem != last_problem:
+                refusal = refusal_in(errors.exceptions[0])
+                problem = refusal or str(errors.exceptions[0]) or "the tower has fallen silent"
+                if problem != last_problem and refusal:
+                    _log.error("%s is refused by the tower: %s Trying again.", self._name, refusal)
+                elif problem != last_problem:
                     _log.warning("No link to %s: %s. Trying again.", self._url, problem)
                 longer = min(max(2 * pause, _RETRY_S[0]), _RETRY_S[1])
                 pause = longer if problem == last_problem else _RETRY_S[0]
@@ -158,9 +155,11 @@ class _Line:
 
     async def _converse(self, socket: ClientConnection) -> None:
         async def read() -> None:
-            while True:
+            for count in itertools.count(1):
                 async with asyncio.timeout(_DEAD_AFTER_S):
                     frame = await socket.recv(decode=False)
+                if count == 2:  # the first may be a refusal
+                    _log.info("%s is connected to %s", self._name, self._url)
                 self._core.receive(frame, self._clock())
 
         async def write() -> None:
@@ -178,10 +177,18 @@ class _Line:
             tasks.create_task(read())
 
 
-def open_socket(url: str) -> connect:
+def open_socket(url: str, tower: TowerAccess) -> connect:
+    """Raises TokenError."""
+    tls = (tower.tls or True) if url.startswith("wss:") else None
     # Our own acks are the heartbeat, and compression would only add latency.
     return connect(
-        url, compression=None, ping_interval=None, close_timeout=0.5, max_size=MAX_FRAME_BYTES
+        url,
+        additional_headers=tower.headers(),
+        ssl=tls,
+        compression=None,
+        ping_interval=None,
+        close_timeout=0.5,
+        max_size=MAX_FRAME_BYTES,
     )
 
 

@@ -12,6 +12,7 @@ from farhelm_agent.vehicle import (
     Frame,
     GeoOdometry,
     Grid,
+    HelpCall,
     Lane,
     LaserScan,
     Odometry,
@@ -21,6 +22,7 @@ from farhelm_agent.vehicle import (
 )
 from farhelm_protocol import OCCUPIED, UNKNOWN, VehicleProfile
 from farhelm_protocol.messages.base import MAX_COORDINATE_M
+from farhelm_protocol.messages.help import Urgency
 from farhelm_protocol.messages.telemetry import ObjectKind
 
 MAX_GRID_CELLS = 4096**2
@@ -28,6 +30,7 @@ MAX_BEAMS = 20_000
 MAX_POINTS = 1_000_000
 MAX_TRACKS = 256
 MAX_SCANS = 8
+MAX_TEXT_CHARACTERS = 400
 _FAR_M = MAX_COORDINATE_M / 4
 _CLOCK_SLACK_S = 0.05
 _OTHER_CLOCK_S = 30.0
@@ -162,6 +165,16 @@ def _track(value: object) -> Track:
     length, width = (number(track, field, 0.001, 100) for field in ("length", "width"))
     kind, speed = _choice(track, "kind", ObjectKind), number(track, "speed", -149, 149)
     return Track(_id(track.id, "Track.id"), kind, *_place(track), speed, length, width)
+
+
+def help_call(value: object) -> HelpCall:
+    call = instance(value, HelpCall, "Readings.help")
+    reason = printable(instance(call.reason, str, "HelpCall.reason")).strip()
+    return HelpCall(reason or "The vehicle asks for help", _choice(call, "urgency", Urgency))
+
+
+def printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text[:MAX_TEXT_CHARACTERS])
 
 
 def lane(value: object) -> Lane:

@@ -15,7 +15,7 @@ from farhelm_agent.hosting.checks import NonsenseError
 from farhelm_agent.hosting.fittings import fittings_of
 from farhelm_agent.hosting.intake import Intake, Mapping
 from farhelm_agent.settings import CONTROL_PERIOD_S, SafetySettings
-from farhelm_agent.vehicle import Actuation, Grid, Readings, Vehicle
+from farhelm_agent.vehicle import Actuation, Grid, HelpCall, Readings, Vehicle
 
 _SENSING_PERIOD_S = CONTROL_PERIOD_S / 2
 _MAPPING_PERIOD_S = 0.05
@@ -42,6 +42,7 @@ class GuardedVehicle:
         """Set it to stop the vehicle for good, with this as the reason."""
         self._vehicle, self._patience_s = vehicle, safety.max_call_s
         self._grid: Grid | None = None
+        self._help: HelpCall | None = None
         self._mapping: Mapping | None = None
         self._mapped_at = -math.inf
         self._command = Actuation(0.0, -self.profile.max_decel_mps2), -math.inf
@@ -66,7 +67,9 @@ class GuardedVehicle:
             if now - began > self._patience_s:
                 self._fail(f"{name} has not returned within {self._patience_s:g} s")
         fault = self.leaving or self._recent_fault(now)
-        return Readings(self.intake.odometry, self._grid, self.intake.tracks, fault=fault)
+        return Readings(
+            self.intake.odometry, self._grid, self.intake.tracks, fault=fault, help=self._help
+        )
 
     def actuate(self, actuation: Actuation, now: float) -> None:
         self._command = actuation, now
@@ -102,6 +105,8 @@ class GuardedVehicle:
         if readings.fault is not None:
             text = checks.instance(readings.fault, str, "Readings.fault")
             self._fail(text.strip() or "The vehicle reports a fault")
+        # Before the pose is checked: a vehicle whose sensors have failed needs help all the more.
+        self._help = None if readings.help is None else checks.help_call(readings.help)
         self.intake.take(readings, now)
         if self._mapping is None and now - self._mapped_at > _MAPPING_PERIOD_S:
             self._mapping = self.intake.mapping(readings, now)
@@ -127,7 +132,9 @@ class GuardedVehicle:
             actuation, given_at = self._command
             if last or now - given_at > self._patience_s:
                 braking = -self.profile.max_decel_mps2
-                actuation = replace(actuation, accel=braking, hazards=True, horn=False)
+                actuation = replace(
+                    actuation, accel=braking, hazards=True, horn=False, handed_back=False
+                )
             elif not commanded:
                 continue  # repeating a command would feed the vehicle's watchdog
             with self._blamed_on("The vehicle's actuate()"), self._timed("The vehicle's actuate()"):
@@ -162,7 +169,7 @@ class GuardedVehicle:
 
     def _fail(self, text: str, error: BaseException | None = None) -> None:
         now = time.monotonic()
-        text = "".join(letter if letter.isprintable() else " " for letter in text[:400])
+        text = checks.printable(text)
         before, self._fault = self._recent_fault(now), (text, now)
         if before is None or (text != before and now - self._logged_at > _LOG_PAUSE_S):
             self._logged_at = now

@@ -11,6 +11,7 @@ from farhelm_agent.hosting.guard import GuardedVehicle
 from farhelm_agent.mapping import grids
 from farhelm_agent.runtime import Pace, Runtime
 from farhelm_agent.settings import AgentSettings
+from farhelm_agent.tower_access import TowerAccess
 from farhelm_agent.vehicle import GeoOdometry, LaserScan, PointCloud
 from farhelm_agent.video.sender import VideoSender
 from farhelm_agent.warm_up import warm_up as warm_up_planners
@@ -33,7 +34,11 @@ def warm_up() -> None:
 
 
 async def host(
-    name: str, vehicle: GuardedVehicle, tower: str, settings: AgentSettings, leave: asyncio.Event
+    name: str,
+    vehicle: GuardedVehicle,
+    tower: TowerAccess,
+    settings: AgentSettings,
+    leave: asyncio.Event,
 ) -> None:
     """Until `leave` is set and the vehicle has stopped. The caller closes the vehicle."""
     cameras = vehicle.cameras.cameras if vehicle.cameras else []
