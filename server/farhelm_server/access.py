@@ -29,6 +29,10 @@ def identity_of(connection: HTTPConnection) -> Identity:
     return identity
 
 
+def address_of(connection: HTTPConnection) -> str:
+    return connection.client.host if connection.client else ""
+
+
 def at_least(role: AccountRole) -> params.Depends:
     """A route's dependency, which yields the Identity."""
 

@@ -4,11 +4,17 @@ import time
 from importlib.metadata import version
 from pathlib import Path
 
-from fastapi import FastAPI, Response, WebSocket
+from fastapi import FastAPI, Request, Response, WebSocket
+from fastapi.exceptions import RequestValidationError
+from starlette.responses import JSONResponse
 
 from farhelm_protocol import QueuedHelp, VehicleSummary
 from farhelm_server.access import NoSignIn, at_least, identity_of
-from farhelm_server.guard import SiteGuard
+from farhelm_server.accounts.gate import Gate
+from farhelm_server.accounts.routes import account_routes
+from farhelm_server.audit.routes import audit_routes
+from farhelm_server.backend.interface import BackendError
+from farhelm_server.guard import BodyLimit, PrivateAnswers, SiteGuard
 from farhelm_server.metrics import CONTENT_TYPE
 from farhelm_server.services import Services
 from farhelm_server.workstation import BUILT_PAGE, Workstation
@@ -16,7 +22,7 @@ from farhelm_server.workstation import BUILT_PAGE, Workstation
 
 def create_app(services: Services, page: Path = BUILT_PAGE) -> FastAPI:
     """Every handler is a coroutine, so that the core is only ever touched from the event loop."""
-    tower, switchboard = services.tower, services.switchboard
+    settings, tower, switchboard = services.settings, services.tower, services.switchboard
     app = FastAPI(
         title="Farhelm tower",
         version=version("farhelm"),
@@ -24,8 +30,26 @@ def create_app(services: Services, page: Path = BUILT_PAGE) -> FastAPI:
         docs_url=None,  # FastAPI's documentation pages load their scripts from a CDN
         redoc_url=None,
     )
-    app.add_middleware(NoSignIn)
-    app.add_middleware(SiteGuard, allowed_hosts=services.settings.allowed_hosts)
+    # A request passes these from the last to the first.
+    app.add_middleware(BodyLimit, uploads=())
+    if settings.sign_in:
+        app.add_middleware(Gate, services.keyring, services.audit, settings.vehicle_certificates)
+    else:
+        app.add_middleware(NoSignIn)
+    app.add_middleware(SiteGuard, allowed_hosts=settings.allowed_hosts)
+    app.add_middleware(PrivateAnswers)
+    app.include_router(account_routes(services))
+    app.include_router(audit_routes(services.audit))
+
+    @app.exception_handler(BackendError)
+    async def unavailable(_: Request, error: BackendError) -> Response:
+        return JSONResponse({"detail": f"The tower cannot do this: {error}."}, 503)
+
+    @app.exception_handler(RequestValidationError)
+    async def invalid(_: Request, error: RequestValidationError) -> Response:
+        # FastAPI's own answer quotes the input, which may be a password.
+        first = error.errors()[0]
+        return JSONResponse({"detail": f"{'.'.join(map(str, first['loc']))}: {first['msg']}"}, 422)
 
     @app.get("/healthz")
     async def health(response: Response) -> dict[str, str]:

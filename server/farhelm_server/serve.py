@@ -4,13 +4,16 @@ import asyncio
 import contextlib
 import ipaddress
 import socket
+import ssl
 import threading
 import time
+from collections.abc import Callable
 from typing import Self
 
 import uvicorn
 
 from farhelm_protocol import MAX_FRAME_BYTES
+from farhelm_server.accounts.client_certificates import CertifiedSockets
 from farhelm_server.app import create_app
 from farhelm_server.services import Services
 from farhelm_server.settings import TowerSettings
@@ -27,10 +30,12 @@ class _Server(uvicorn.Server):
         super().__init__(config)
         self._services = services
         self._parts = contextlib.AsyncExitStack()
+        self.on_ready: Callable[[], None] = lambda: None
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await self._parts.enter_async_context(self._services.running())
         await super().startup(sockets)
+        self.on_ready()
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         async with self._parts:
@@ -42,8 +47,18 @@ class _Server(uvicorn.Server):
 
 
 class TowerServer:
-    def __init__(self, settings: TowerSettings, host: str = "127.0.0.1", port: int = 8000) -> None:
-        """Binds at once; port 0 picks a free one. Raises OSError if the address cannot be had."""
+    def __init__(
+        self,
+        settings: TowerSettings,
+        host: str = "127.0.0.1",
+        port: int = 8000,
+        tls: ssl.SSLContext | None = None,
+    ) -> None:
+        """Binds at once; port 0 picks a free one.
+
+        Raises OSError if the address cannot be had, ValueError if it needs a sign-in that the
+        settings lack, and BackendError.
+        """
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         self._listener = socket.create_server((host, port), family=family)
         # Accepted sockets inherit this. Without it, small frames wait up to 40 ms for company.
@@ -51,17 +66,28 @@ class TowerServer:
         bound, self.port = self._listener.getsockname()[:2]
         address = ipaddress.ip_address(bound)
         self.loopback_only = address.is_loopback
+        if not (settings.sign_in or self.loopback_only):
+            self._listener.close()
+            raise ValueError(f"a tower without sign-in listens only on loopback, not on {host}")
         if address.is_unspecified:
             host = "::1" if family == socket.AF_INET6 else "127.0.0.1"
         elif host not in (bound, "localhost"):
             settings = settings.model_copy(
                 update={"allowed_hosts": (*settings.allowed_hosts, host)}
             )
-        self.url = f"http://[{host}]:{self.port}" if ":" in host else f"http://{host}:{self.port}"
-        self.services = Services(settings)
+        scheme, name = "https" if tls else "http", f"[{host}]" if ":" in host else host
+        self.url = f"{scheme}://{name}:{self.port}"
+        try:
+            self.services = Services(settings)
+        except BaseException:
+            self._listener.close()
+            raise
         config = uvicorn.Config(
             create_app(self.services),
-            ws="websockets-sansio",
+            ssl_context_factory=(lambda *_: tls) if tls else None,
+            proxy_headers=bool(settings.trusted_proxies),
+            forwarded_allow_ips=list(settings.trusted_proxies),
+            ws=CertifiedSockets,
             ws_max_size=MAX_SOCKET_FRAME_BYTES,
             ws_per_message_deflate=False,  # tiles are compressed already, and it costs latency
             ws_ping_interval=None,  # pings would close a link that is only stalled
@@ -75,8 +101,9 @@ class TowerServer:
         self._server = _Server(config, self.services)
         self._thread = threading.Thread(target=self.run, name="tower", daemon=True)
 
-    def run(self) -> None:
-        """Serve until interrupted. Raises BackendError if NATS cannot be reached at first."""
+    def run(self, on_ready: Callable[[], None] = lambda: None) -> None:
+        """Serve until interrupted. Raises BackendError if the store cannot be used at first."""
+        self._server.on_ready = on_ready
         with self._listener, contextlib.suppress(KeyboardInterrupt):
             self._server.run(sockets=[self._listener])
 

@@ -35,6 +35,23 @@ class TowerSettings(BaseModel):
     nats_url: SecretStr | None = None
     """Of the NATS server that this tower shares with others. It may hold a password."""
 
+    sign_in: bool = False
+    """Without it everybody is a supervisor, and the tower will listen only on loopback."""
+    trusted_proxies: tuple[str, ...] = ()
+    """The addresses and networks whose X-Forwarded-For and X-Forwarded-Proto are believed."""
+    vehicle_certificates: bool = False
+    """Whether a vehicle must show a client certificate in its name, besides its token."""
+    session_s: PositiveFloat = 12 * 3600.0
+    """How long a sign-in lasts."""
+    account_attempts: PositiveInt = 10
+    """Passwords that may be tried at once for a name. After them, one in each interval."""
+    account_interval_s: PositiveFloat = 30.0
+    address_attempts: PositiveInt = 30
+    """Likewise from an address."""
+    address_interval_s: PositiveFloat = 5.0
+    audit_entries: PositiveInt = 1_000_000
+    """The newest so many are kept."""
+
     hello_timeout_s: PositiveFloat = 10.0
     """A socket that has brought no hello by then is closed."""
     offline_after_s: PositiveFloat = 2.0

@@ -141,6 +141,8 @@ HEADERS = [
     ("localhost:8000", "http://localhost:3000", False),
     ("localhost:8000", "http://tower.example@foreign.example", False),
     ("localhost:8000", "null", False),
+    ("tower.example:8000", "http://tower.example:8000", True),
+    ("tower.example:8000", "http://tower.example:3000", False),  # it would be sent the cookie
 ]
 
 

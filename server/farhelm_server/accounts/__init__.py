@@ -1,0 +1,1 @@
+"""Who may come in: accounts, their sessions, and tokens for vehicles and scripts."""
