@@ -13,7 +13,9 @@ from farhelm_cli.map import show_map
 from farhelm_cli.plan import plan
 from farhelm_cli.run import run
 from farhelm_cli.sim import sim
+from farhelm_cli.token import token
 from farhelm_cli.tower import tower
+from farhelm_cli.user import user
 
 app = typer.Typer(
     add_completion=False,
@@ -25,6 +27,8 @@ for command in (demo, tower, sim, agent, check_vehicle, run, plan):
     app.command()(command)
 app.command("map")(show_map)
 app.command("eval")(evaluate)
+app.add_typer(user, name="user")
+app.add_typer(token, name="token")
 
 
 def _print_version(asked: bool) -> None:

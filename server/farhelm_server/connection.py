@@ -1,7 +1,6 @@
 """The tower's end of one socket: its channel, its limits and, for a vehicle, its shaped link."""
 
 import contextlib
-from collections.abc import Iterator
 from typing import Any, Literal
 
 import msgpack
@@ -123,16 +122,19 @@ class Connection:
             self._outbox.append(encode(Refusal(reason=Reason(code=code.name.lower(), text=text))))
             self._touched[self.number] = self
 
-    def output(self, now: float) -> Iterator[bytes | Close]:
-        """What is due at the socket."""
+    def poll(self, now: float) -> None:
+        """Let the channel write what is due, and have that collected."""
         # No heartbeat before the hello, so that `welcome` is the first thing a peer reads.
-        if self.live:
+        if self.socket_open and self.close is None:
             self._write(self.channel.poll(now) if self.greeted else [], now)
-        due, self._outbox = self._outbox, []
-        if self.socket_open:
-            yield from due
-            if self.close:
-                yield self.close
+        if self._outbox:
+            self._touched[self.number] = self
+
+    def output(self) -> list[bytes | Close]:
+        """What is due at the socket."""
+        due: list[bytes | Close] = [*self._outbox, self.close] if self.close else [*self._outbox]
+        self._outbox.clear()
+        return due if self.socket_open else []
 
     def _write(self, frames: list[bytes], now: float) -> None:
         self._outbox += frames
@@ -201,7 +203,7 @@ class ShapedConnection(Connection):
                         self.end(CloseCode.UNAUTHORISED, text)
                         return []
                     self.name, self._link = hello.vehicle, self._links.of(hello.vehicle)
-        if self._link is None:
+        if self._link is None or not self._link.ever_shaped:
             return [frame]
         try:
             self._link.up.push(frame, now, self.number)
@@ -211,10 +213,10 @@ class ShapedConnection(Connection):
 
     def arrived(self, now: float) -> list[bytes]:
         """The frames that the uplink lets through by now."""
-        return self._link.up.pull(now, self.number) if self._link else []
+        return self._link.up.pull(now, self.number) if self._link and self._link.ever_shaped else []
 
     def _write(self, frames: list[bytes], now: float) -> None:
-        if self._link is None:
+        if self._link is None or not self._link.ever_shaped:
             self._outbox += frames
             return
         try:

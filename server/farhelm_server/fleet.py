@@ -3,7 +3,7 @@
 import math
 from collections import deque
 
-from farhelm_protocol import Fleet, LinkShape, Reason, VehicleSummary, encode
+from farhelm_protocol import Fleet, Reason, VehicleSummary, encode
 from farhelm_protocol.messages.session import MAX_ALERTS
 from farhelm_server.connection import OperatorConnection
 from farhelm_server.help_queue import HelpQueue
@@ -11,9 +11,8 @@ from farhelm_server.roster import Roster, Vehicle
 from farhelm_server.whereabouts import whereabouts
 
 UPLINK_AVERAGING_S = 1.0
-OPERATORS_PER_POLL = 8
+OPERATORS_PER_POLL = 4
 """A large fleet's list to everyone at once would hold up the vehicles' streams."""
-_UNSHAPED = LinkShape()
 
 
 class FleetBoard:
@@ -77,7 +76,7 @@ class FleetBoard:
         state, mission = vehicle.picture.state, vehicle.picture.mission
         anchor = vehicle.hello.anchor if vehicle.hello else None
         rtt_s = vehicle.link.channel.window.rtt_s if vehicle.link else None
-        shape = roster.links.of(vehicle.name).shape
+        link = roster.links.of(vehicle.name)
         return VehicleSummary(
             vehicle=vehicle.name,
             online=online,
@@ -87,7 +86,7 @@ class FleetBoard:
             holder_away=away,
             rtt_ms=None if rtt_s is None else round(rtt_s * 1000, 1),
             uplink_kbit_s=round(vehicle.uplink_kbit_s, 1),
-            shape=shape if roster.settings.shaping or shape != _UNSHAPED else None,
+            shape=link.shape if roster.settings.shaping or link.ever_shaped else None,
             pose=state.pose if state else None,
             speed_mps=state.speed_mps if state else None,
             whereabouts=whereabouts(anchor, state.pose) if anchor and state else None,

@@ -10,6 +10,8 @@ from farhelm_server.settings import TowerSettings
 
 class Link:
     def __init__(self, settings: TowerSettings, seeds: random.Random) -> None:
+        self.ever_shaped = settings.link != LinkShape()
+        """Until then frames need not pass it, which is how a fleet's tower runs."""
         self.up, self.down = (
             LinkShaper(settings.link, seeds.getrandbits(32), uplink, settings.traces)
             for uplink in (True, False)
@@ -21,6 +23,7 @@ class Link:
 
     def reshape(self, shape: LinkShape) -> None:
         self.up.shape = self.down.shape = shape
+        self.ever_shaped |= shape != LinkShape()
 
 
 class Links:

@@ -21,7 +21,8 @@ class Picture:
 
     def keep(self, message: Stream, frame: bytes) -> bytes:
         """Store the message, and return the frame to relay."""
-        if isinstance(message, GridTile):
+        # A failing isinstance() on a model is too slow for every frame.
+        if type(message) is GridTile:
             if len(frame) > MAX_TILE_FRAME_BYTES:
                 frame = encode(message)  # unknown fields may not swell a thousand slots
             self._tiles[message.slot] = (message, frame)
@@ -29,11 +30,11 @@ class Picture:
                 self._drop_farthest_tiles()
             return frame
         self._streams[message.slot] = (message, frame)
-        if isinstance(message, VehicleState):
+        if type(message) is VehicleState:
             self.state = message
-        elif isinstance(message, Mission):
+        elif type(message) is Mission:
             self.mission = message
-        elif isinstance(message, Help):
+        elif type(message) is Help:
             self.help = message
         return frame
 

@@ -4,9 +4,11 @@ import asyncio
 import contextlib
 import logging
 import time
+from functools import partial
 
 from fastapi import WebSocket, WebSocketDisconnect
 
+from farhelm_server.direct_sockets import DirectSocket
 from farhelm_server.identity import Identity
 from farhelm_server.tower import Close, CloseCode, Role, Tower
 
@@ -24,34 +26,36 @@ log = logging.getLogger(__name__)
 
 
 class _Line:
-    """What waits for one socket. Each has its own writer, so a stuck one holds up no other."""
+    """One socket. Writing never waits, so a stuck one holds up no other."""
 
     def __init__(self, socket: WebSocket, deadline: asyncio.Timeout) -> None:
+        self.direct = DirectSocket.of(socket)
         self._socket = socket
         self._deadline = deadline
-        self._unsent: asyncio.Queue[bytes | Close] = asyncio.Queue()
-        self._unsent_bytes = 0
-        self.closing = False
+        self._closing: asyncio.Task[None] | None = None
 
     def put(self, item: bytes | Close) -> None:
-        if self.closing:
+        if self._closing:
             return
         if isinstance(item, bytes):
-            self._unsent_bytes += len(item)
-            if self._unsent_bytes > MAX_UNSENT_BYTES:
-                item = Close(CloseCode.BACKLOG, "The socket is not being read.")
-        if isinstance(item, Close):
-            self.closing = True
-            self._deadline.reschedule(asyncio.get_running_loop().time() + GOODBYE_S)
-        self._unsent.put_nowait(item)
+            if self.direct.unsent_bytes + len(item) <= MAX_UNSENT_BYTES:
+                self.direct.write(item)
+                return
+            item = Close(CloseCode.BACKLOG, "The socket is not being read.")
+        self._deadline.reschedule(asyncio.get_running_loop().time() + GOODBYE_S)
+        self._closing = asyncio.create_task(self._close(item))
 
-    async def write(self) -> None:
-        # Starlette raises RuntimeError for a write that follows the peer's close.
+    def finish(self) -> None:
+        self.direct.take = None
+        if self._closing:
+            self._closing.cancel()
+        if self._deadline.expired():
+            self.direct.transport.abort()  # closing would wait for ever to be rid of the backlog
+
+    async def _close(self, close: Close) -> None:
+        # Starlette raises RuntimeError for a close that follows the peer's.
         with contextlib.suppress(WebSocketDisconnect, RuntimeError):
-            while isinstance(item := await self._unsent.get(), bytes):
-                await self._socket.send_bytes(item)
-                self._unsent_bytes -= len(item)
-            await self._socket.close(int(item.code), item.short_reason)
+            await self._socket.close(int(close.code), close.short_reason)
 
 
 class Switchboard:
@@ -79,11 +83,11 @@ class Switchboard:
             async with asyncio.timeout(None) as deadline:
                 connection = self._tower.open(role, time.monotonic(), identity)
                 line = self._lines[connection] = _Line(socket, deadline)
-                writer = asyncio.create_task(line.write())
+                line.direct.take = partial(self._take, connection)
                 try:
                     await self._read(socket, connection)
                 finally:
-                    writer.cancel()
+                    line.finish()
                     del self._lines[connection]
                     self._tower.closed(connection, time.monotonic())
 
@@ -107,10 +111,13 @@ class Switchboard:
     async def _read(self, socket: WebSocket, connection: int) -> None:
         while (event := await socket.receive())["type"] == "websocket.receive":
             frame = event.get("bytes")
-            now = time.monotonic()
-            self._tower.receive(connection, event["text"] if frame is None else frame, now)
-            self._deliver(self._tower.flush(now))
+            self._take(connection, event["text"] if frame is None else frame)
             await asyncio.sleep(0)  # buffered frames arrive without a pause; give others a turn
+
+    def _take(self, connection: int, frame: bytes | str) -> None:
+        now = time.monotonic()
+        self._tower.receive(connection, frame, now)
+        self._deliver(self._tower.flush(now))
 
     def _deliver(self, output: list[tuple[int, bytes | Close]]) -> None:
         for connection, item in output:

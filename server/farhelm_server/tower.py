@@ -141,7 +141,8 @@ class Tower:
         self._video_desk.tend(now)
         self._fleet.publish_if_due(now)
         self._peer_desk.tend(now)
-        self._touched.update(self._connections)
+        for peer in self._connections.values():
+            peer.poll(now)
         return self.flush(now)
 
     def flush(self, now: float) -> list[tuple[int, bytes | Close]]:
@@ -152,8 +153,11 @@ class Tower:
         output: list[tuple[int, bytes | Close]] = []
         self.errands.run(now)
         while self._touched:
-            peer = self._touched.pop(next(iter(self._touched)))
-            output += [(peer.number, item) for item in peer.output(now)]
+            # The last first, so that what is relayed leaves before its sender's ack.
+            number, peer = self._touched.popitem()
+            peer.poll(now)
+            self._touched.pop(number, None)
+            output += [(number, item) for item in peer.output()]
             if peer.close:
                 self._remove(peer, now)
                 self.errands.run(now)

@@ -31,7 +31,9 @@ class _Broadcast:
 
     source: VideoSource
     boot: str
-    opened_at: float
+    keyed_at: float
+    """When a key frame was last asked for the recording's sake."""
+    recording_keys: int = 0
     feeds: list[Feed] = field(default_factory=list)
     key_requests: _KeyRequests = field(default_factory=Counter)
 
@@ -81,7 +83,10 @@ class VideoDesk:
                 feeds = self._wanted(vehicle, broadcast.key_requests, now)
                 for peer in self._post.peers.values():
                     feeds += peer.bulletin.feeds.get(name, [])
-                feeds = _merged(feeds, int((now - broadcast.opened_at) / KEY_FRAME_INTERVAL_S))
+                if vehicle.record.holder and now - broadcast.keyed_at > KEY_FRAME_INTERVAL_S:
+                    broadcast.keyed_at = now
+                    broadcast.recording_keys += 1
+                feeds = _merged(feeds, broadcast.recording_keys)
             if feeds != broadcast.feeds:
                 broadcast.feeds = feeds
                 broadcast.source.send(VideoDemand(feeds=feeds), now)

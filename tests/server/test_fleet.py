@@ -63,7 +63,7 @@ def test_a_hand_back_ends_the_lease_once_the_vehicle_accepts_it(accepted):
 
 def test_every_operator_gets_the_fleet_though_there_is_news_in_every_poll():
     rig = Rig()
-    car, operators = rig.vehicle(), [rig.viewer(f"op{n}", "none") for n in range(30)]
+    car, operators = rig.vehicle(), [rig.viewer(f"op{n}", "none") for n in range(18)]
     for step in range(5):
         car.send(wire.Mission(title=f"Step {step}", problem=""))
         rig.run(0.02)

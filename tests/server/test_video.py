@@ -172,3 +172,10 @@ def test_only_the_towers_own_traces_can_be_picked():
     _, ada = rig.vehicle(), rig.viewer()
     ada.send(wire.ShapeLink(vehicle="car-1", shape=wire.LinkShape(trace="elsewhere")))
     assert ada.refusals() == ["unknown_trace"]
+
+
+def test_while_a_vehicle_is_driven_its_video_has_a_key_frame_every_ten_seconds():
+    studio = Studio()
+    studio.watcher(), studio.driver()
+    studio.film(25)
+    assert studio.keys == 3

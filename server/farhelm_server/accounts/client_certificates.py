@@ -3,12 +3,13 @@
 from asyncio import BaseTransport
 
 from starlette.types import Scope
-from uvicorn.protocols.websockets.websockets_sansio_impl import WebSocketsSansIOProtocol
+
+from farhelm_server.direct_sockets import DirectSocket
 
 _KEY = "farhelm.certified_names"
 
 
-class CertifiedSockets(WebSocketsSansIOProtocol):
+class CertifiedSockets(DirectSocket):
     def connection_made(self, transport: BaseTransport) -> None:
         super().connection_made(transport)
         # Python gives a certificate's fields only if it has verified it.
