@@ -17,9 +17,12 @@ from farhelm_protocol import Mission, Points, Pose, ScenarioChoice
 from farhelm_sim.cameras.rig import Moment, SimulatedCameras
 from farhelm_sim.scenario import Scenario, builtin_scenarios, load_scenario
 from farhelm_sim.simulation import Simulation
+from farhelm_sim.troubles import Troubles, call_of
 
 _LONGEST_STEP_S = 0.1
 _MAX_ROUTE_POINTS = 2000
+RESPITE_S = 8.0
+"""From a hand-back to the next problem."""
 
 
 class _WorldClock:
@@ -36,18 +39,19 @@ class _WorldClock:
 
 
 class LiveWorld(Simulation):
-    """Advances whenever the agent senses it, and has cameras."""
+    """Advances whenever the agent senses it, has cameras, and calls for help."""
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
         # People get all the time they need.
         super().__init__(replace(scenario, time_limit_s=math.inf), seed)
         self._moment = Moment.of(self)
         self.cameras = SimulatedCameras(scenario, lambda: self._moment)
+        self._call = call_of(scenario)
 
     def sense(self, now: float) -> Readings:
         self.advance(now)
         self._moment = Moment.of(self)
-        return super().sense(now)
+        return replace(super().sense(now), help=self._call)
 
 
 def mission_of(scenario: Scenario) -> Mission:
@@ -57,9 +61,18 @@ def mission_of(scenario: Scenario) -> Mission:
 
 
 async def simulate(
-    name: str, first: Scenario, tower: TowerAccess | str, settings: AgentSettings, seed: int = 0
+    name: str,
+    first: Scenario,
+    tower: TowerAccess | str,
+    settings: AgentSettings,
+    seed: int = 0,
+    *,
+    troubles: Troubles | None = None,
 ) -> None:
-    """Until cancelled, restarting in whichever scenario an operator asks for."""
+    """Until cancelled, restarting in whichever scenario an operator asks for.
+
+    A little after a hand-back it has the next of `troubles`, or without those the same one again.
+    """
     builtins = [choice for choice in builtin_scenarios() if choice.id != first.id]
     choices = [ScenarioChoice(id=first.id, title=first.title), *builtins]
 
@@ -70,9 +83,9 @@ async def simulate(
     def touched_at(key: str, start: Pose) -> str | None:
         return named(key).touched_at((start.x, start.y, start.yaw))
 
-    scenario = first
+    scenario, place = first, troubles.next_place() if troubles else None
     while True:
-        world = LiveWorld(scenario, seed)
+        world = LiveWorld(replace(scenario, anchor=scenario.anchor or place), seed)
         boot, cameras = secrets.token_hex(8), world.cameras.cameras
         agent = Agent(name, boot, world, settings, scenario.id, choices, cameras)
         runtime = Runtime(agent, tower, _WorldClock(), VideoSender(agent, world.cameras))
@@ -82,14 +95,22 @@ async def simulate(
             running = tasks.create_task(runtime.run())
             wanted = await _report_until_restart(agent, world, agent.mission)
             running.cancel()
-        scenario = named(wanted)
+        if wanted is None and troubles:
+            wanted, place = troubles.next_problem(), troubles.next_place()
+        # Other vehicles may be driving on this thread.
+        scenario = await asyncio.to_thread(named, wanted or scenario.id)
         if start := agent.intents.requested_start:
             scenario = scenario.started_at((start.x, start.y, start.yaw))
 
 
-async def _report_until_restart(agent: Agent, world: Simulation, mission: Mission) -> str:
-    pace = Pace(0.1)
+async def _report_until_restart(agent: Agent, world: Simulation, mission: Mission) -> str | None:
+    """The scenario that an operator asks for, or None once a hand-back's respite is over."""
+    pace, assisted_at = Pace(0.1), 0.0
     while agent.intents.requested_scenario is None:
+        if not world.actuation.handed_back:
+            assisted_at = world.time
+        elif world.time - assisted_at > RESPITE_S:
+            return None
         referee = world.referee
         outcome = "contact" if referee.contacts else "arrived" if referee.arrived else None
         if outcome != mission.outcome:

@@ -10,7 +10,7 @@ from farhelm_agent.vehicle import HelpCall
 from farhelm_protocol.messages.help import Urgency
 from farhelm_sim.scenario import Scenario
 
-_PROBLEMS = (
+PROBLEMS = (
     "building-site",
     "oncoming",
     "car-park",
@@ -36,24 +36,24 @@ def call_of(scenario: Scenario) -> HelpCall:
 
 
 class Troubles:
-    """Deals out problems in turn, to all the vehicles of a demo."""
+    """Deals out problems, and places for them, in turn to all the vehicles of a demo."""
 
     def __init__(self, first: Scenario, *, on_earth: bool) -> None:
-        """With `on_earth`, scenarios that have no place get one, around the first if it has."""
-        self._ids = itertools.cycle([*(each for each in _PROBLEMS if each != first.id), first.id])
+        """The places lie around `first`, if its map says where that is."""
+        self._ids = itertools.cycle(sorted(PROBLEMS, key=lambda each: each == first.id))
         self._spots = itertools.cycle(range(1, _PLACES + 1))
         self._centre = _TOWN if on_earth else None
         if on_earth and (own := first.anchor):
             self._centre = replace(own, x=own.x + first.start[0], y=own.y + first.start[1])
 
-    def next_id(self) -> str:
+    def next_problem(self) -> str:
         return next(self._ids)
 
-    def placed(self, scenario: Scenario) -> Scenario:
-        """Each at the next point of a sunflower's spiral, which keeps them all apart."""
-        if scenario.anchor or (centre := self._centre) is None:
-            return scenario
+    def next_place(self) -> Anchor | None:
+        """For a scenario without one: on a sunflower's spiral, whose points all keep apart."""
+        if (centre := self._centre) is None:
+            return None
         spot = next(self._spots)
         radius, angle = _SPACING_M * math.sqrt(spot), spot * _GOLDEN_ANGLE
-        x, y = centre.x + radius * math.cos(angle), centre.y + radius * math.sin(angle)
-        return replace(scenario, anchor=replace(centre, x=x, y=y))
+        east, north = radius * math.cos(angle), radius * math.sin(angle)
+        return replace(centre, x=centre.x + east, y=centre.y + north)

@@ -67,10 +67,13 @@ export class Helm {
     });
   }
 
-  /** A vehicle that is not engaged hears of the choice when it next is. */
+  /** A vehicle that is not engaged hears of a change when it next is. Choosing again engages it. */
   choose(mode: Mode): void {
-    if (!this.usable.peek().includes(mode) || mode === this.selected.peek()) return;
-    if (!this.station.mayCommand.peek()) return;
+    if (!this.usable.peek().includes(mode) || !this.station.mayCommand.peek()) return;
+    if (mode === this.selected.peek()) {
+      this.engageOnFirstUse();
+      return;
+    }
     batch(() => {
       const engaged = this.#state.peek()?.phase === "engaged" || this.#engageUnderWay;
       this.#wish.value = { mode, statesSinceAnswer: null };

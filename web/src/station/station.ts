@@ -111,6 +111,7 @@ export class Station {
     return Math.abs(this.picture.peek()?.state.peek()?.speed_mps ?? 0) < STANDING_MPS;
   }
 
+  /** The empty name watches nothing. */
   watch(vehicle: string): void {
     if (vehicle === this.watching.value) return;
     // Nobody should hold a vehicle that they cannot see.
@@ -122,7 +123,7 @@ export class Station {
       this.picture.value = this.lease.value = null;
     });
     this.identity.set("watching", vehicle);
-    this.connection.send({ type: "watch", vehicle });
+    this.connection.send({ type: "watch", vehicle: vehicle || null });
   }
 
   claim({ takeOver = false } = {}): void {

@@ -177,11 +177,12 @@ export function WatchStrip({ station }: Props) {
         </p>
       )}
       <Control station={station} />
-      {station.inControl.value && (
-        <Button class="button outlined status-action" onPress={() => station.release()}>
-          Release
-        </Button>
-      )}
+      <Button
+        class="button outlined status-action"
+        onPress={() => (station.inControl.value ? station.release() : station.watch(""))}
+      >
+        {station.inControl.value ? "Release" : "Unwatch"}
+      </Button>
       <StopButton station={station} />
     </footer>
   );

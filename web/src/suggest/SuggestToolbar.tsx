@@ -85,13 +85,13 @@ export function SuggestToolbar({ choosing, station, helm }: Props & ModeContext)
 }
 
 /** Beside the controls of direct driving. */
-export function HandBackToolbar({ choosing }: Props) {
+export function PickingToolbar({ choosing }: Props) {
   if (!choosing.options.value.length) return null;
   return (
     <section class="toolbar floating" aria-label="Suggestions">
       <kbd title="Mark the next suggestion">N</kbd>
       <Options choosing={choosing} />
-      <Confirm choosing={choosing}>Hand back</Confirm>
+      <Confirm choosing={choosing}>Let it drive</Confirm>
     </section>
   );
 }

@@ -4,7 +4,7 @@ import { Choosing } from "./choosing";
 import { suggestHint } from "./hint";
 import { suggestLayers } from "./layers";
 import type { Option } from "./options";
-import { HandBackToolbar, SuggestToolbar } from "./SuggestToolbar";
+import { PickingToolbar, SuggestToolbar } from "./SuggestToolbar";
 import { ChoosingTool } from "./tool";
 
 const DIRECTIONS: Record<string, Option["direction"]> = {
@@ -43,12 +43,15 @@ export default function suggestMode(context: ModeContext): DrivingMode {
       layers,
       gestures: [PICKING],
       shortcuts: picking,
-      toolbar: () => <HandBackToolbar choosing={choosing} />,
+      toolbar: () => <PickingToolbar choosing={choosing} />,
     },
-    hint: () => suggestHint(choosing, station.picture.value?.state.value?.reason?.code),
+    hint: () =>
+      station.picture.value?.phase.value === "waiting" && !station.inControl.value
+        ? { text: "Press 3 to take control and have the vehicle look for paths." }
+        : suggestHint(choosing, station.picture.value?.state.value?.reason?.code),
     enter() {
       // The vehicle searches only once it is in this mode. It still stands until a path is picked.
-      helm.engageOnFirstUse();
+      helm.engageIfChosen();
       return () => choosing.mark(null);
     },
     dispose() {
