@@ -45,11 +45,14 @@ def main() -> None:
             )
             views = {"map": found.state_ages, "video": found.video_ages}
             for view in ["map"] if arguments.no_video else views:
-                delays_s = np.array(stalls.recoveries_s(found.times, views[view], returns) or [0])
+                delays_s = np.array(stalls.recoveries_s(found.times, views[view], returns))
+                if not len(delays_s):
+                    print(f"  {view} never stalled")
+                    continue
                 print(
                     f"  {view} current after a stall: median {np.median(delays_s):.2f} s;"
-                    f" of {len(delays_s)}, over 0.5 s:",
-                    *np.sort(delays_s[delays_s > 0.5]).round(2),
+                    f" at most {delays_s.max():.2f} s; of {len(delays_s)}, over 0.5 s:",
+                    *(np.sort(delays_s[delays_s > 0.5]).round(2).tolist() or ["none"]),
                     flush=True,
                 )
 

@@ -3,8 +3,13 @@
 import math
 from collections import deque
 from collections.abc import Hashable
+from functools import cache
+from typing import cast
+
+import msgpack
 
 from farhelm_protocol.codec import ProtocolError, decode, encode
+from farhelm_protocol.held_back import HeldBack
 from farhelm_protocol.messages.base import Message, Stream
 from farhelm_protocol.messages.commands import EmergencyStop
 from farhelm_protocol.messages.session import Ack
@@ -14,9 +19,6 @@ ACK_INTERVAL_S = 0.04
 HEARTBEAT_S = 0.5
 SLOWEST_HEARTBEAT_S = 5.0
 QUIET_S = 0.1
-STALL_S = 0.9
-"""A link that delivers nothing for this long has stalled, rather than being too thin."""
-MAX_HELD_BACK_S = 2.0
 MAX_QUEUED_MESSAGES = 256
 MAX_SLOTS = 2048
 BULK_URGENCY = 2
@@ -26,17 +28,31 @@ class BacklogError(RuntimeError):
     """The peer has stopped reading, and ordered messages cannot be dropped: close the socket."""
 
 
+@cache
+def _is_stream(kind: type[Message]) -> bool:
+    """Remembered, as `isinstance` is slow on pydantic's classes."""
+    return issubclass(kind, Stream)
+
+
+def encode_ack(received: int) -> bytes:
+    """The commonest frame, without the cost of a model."""
+    frame: bytes = msgpack.packb({"type": "ack", "received": received})
+    return frame
+
+
 class Channel:
     def __init__(
         self, now: float, window: SendWindow | None = None, ack_interval_s: float = ACK_INTERVAL_S
     ) -> None:
         self.window = window or SendWindow()
         self._ack_interval_s = ack_interval_s
-        self._held_back_s, self._polled_at = 0.0, now
+        self._held_back, self._polled_at = HeldBack(), now
         self.last_heard = self._progress_at = now
         self._stops: deque[bytes] = deque(maxlen=MAX_QUEUED_MESSAGES)
         self._ordered: deque[bytes] = deque()
-        self._slots: dict[Hashable, tuple[int, bytes]] = {}
+        self._slots: list[dict[Hashable, bytes]] = [{} for _ in range(BULK_URGENCY + 1)]
+        """By urgency."""
+        self._streams_wait = False
         self._received = 0
         self._reported = 0
         self._reported_at = -math.inf
@@ -47,12 +63,16 @@ class Channel:
         Raises BacklogError when too many ordered messages are waiting.
         """
         frame = frame or encode(message)
-        if isinstance(message, Stream):
+        if _is_stream(type(message)):
+            stream = cast("Stream", message)
             # A replaced message keeps its place in line, so no slot starves.
-            self._slots[message.slot] = (message.urgency, frame)
-            if len(self._slots) > MAX_SLOTS:
-                del self._slots[max(self._slots, key=lambda slot: self._slots[slot][0])]
-        elif isinstance(message, EmergencyStop):
+            self._slots[min(stream.urgency, BULK_URGENCY)][stream.slot] = frame
+            self._streams_wait = True
+            urgent, usual, bulk = self._slots
+            if len(urgent) + len(usual) + len(bulk) > MAX_SLOTS:
+                least_urgent = bulk or usual or urgent
+                del least_urgent[next(iter(least_urgent))]
+        elif type(message) is EmergencyStop:
             self._stops.append(frame)
         elif len(self._ordered) < MAX_QUEUED_MESSAGES:
             self._ordered.append(frame)
@@ -60,11 +80,13 @@ class Channel:
             raise BacklogError(f"more than {MAX_QUEUED_MESSAGES} messages are waiting for the peer")
 
     def drop_streams(self) -> None:
-        self._slots.clear()
+        for slots in self._slots:
+            slots.clear()
+        self._streams_wait = False
 
     def held_back_s(self, now: float) -> float:
-        """How long streams have lately waited for room. Free flow wears it off; so does a stall."""
-        return self._held_back_s + (now - self._polled_at if self._slots else 0.0)
+        """How long streams have lately waited for room."""
+        return self._held_back.seconds + (now - self._polled_at if self._streams_wait else 0.0)
 
     def receive(self, frame: bytes, now: float) -> Message | None:
         """The frame's message, or None for an ack. Raises ProtocolError; the channel lives on."""
@@ -74,53 +96,63 @@ class Channel:
         except ProtocolError:
             self._received += 1
             raise
-        if isinstance(message, Ack):
+        if type(message) is Ack:
             self._take_ack(message, now)
             return None
         self._received += 1
         return message
 
     def _take_ack(self, ack: Ack, now: float) -> None:
-        before = self.window.bytes_under_way
-        self.window.acknowledge(ack.received, now)
-        if self.window.bytes_under_way < before:
-            if now - self._progress_at > STALL_S:
-                self._held_back_s = 0.0
+        if size := self.window.acknowledge(ack.received, now):
+            if self._held_back.seconds:
+                self._held_back.note_delivery(size, now - self._progress_at, now)
             self._progress_at = now
 
     def may_be_stalling(self, now: float) -> bool:
         """Then only the most urgent streams should go: the rest delays the view on its return."""
-        overdue_s = 0.0 if self.window.rtt_s is None else self.window.queueing_s(now)
-        return min(overdue_s, now - self._progress_at) > QUIET_S
+        if now - self._progress_at <= QUIET_S or self.window.rtt_s is None:
+            return False
+        return self.window.queueing_s(now) > QUIET_S
 
     def poll(self, now: float) -> list[bytes]:
         """The frames to write now."""
         frames: list[bytes] = []
-
-        def write(frame: bytes) -> None:
-            self.window.sent(len(frame), now)
-            frames.append(frame)
-
         while self._stops:
-            write(self._stops.popleft())
+            self._write(self._stops.popleft(), frames, now)
         while self._ordered and not self.window.full:
-            write(self._ordered.popleft())
-        if self._slots and not self._ordered and self.window.is_open(now):
-            for slot in sorted(self._slots, key=lambda slot: self._slots[slot][0]):
-                if self._slots[slot][0] >= BULK_URGENCY and not self.window.has_room_for_bulk(now):
-                    break
-                if self._slots[slot][0] > 0 and self.may_be_stalling(now):
-                    break
-                write(self._slots.pop(slot)[1])
-                if not self.window.is_open(now):
-                    break
-        step_s, self._polled_at = now - self._polled_at, now
-        held_s = self._held_back_s + (step_s if self._slots else -step_s / 2)
-        self._held_back_s = min(max(held_s, 0.0), MAX_HELD_BACK_S)
-        # Heartbeats sent into a long stall would only queue ahead of the first fresh view.
-        heartbeat_s = min(max(HEARTBEAT_S, self.window.queueing_s(now) / 4), SLOWEST_HEARTBEAT_S)
-        interval = self._ack_interval_s if self._received > self._reported else heartbeat_s
-        if now - self._reported_at >= interval:
+            self._write(self._ordered.popleft(), frames, now)
+        if self._streams_wait and not self._ordered:
+            self._streams_wait = not self._write_streams(frames, now)
+        if self._streams_wait or self._held_back.seconds:
+            self._held_back.pass_time(now - self._polled_at, self._streams_wait)
+        self._polled_at = now
+        quiet_s = now - self._reported_at
+        if self._received > self._reported:
+            ack_due = quiet_s >= self._ack_interval_s
+        else:
+            # Heartbeats sent into a long stall would only queue ahead of the first fresh view.
+            ack_due = quiet_s >= HEARTBEAT_S and quiet_s >= min(
+                self.window.queueing_s(now) / 4, SLOWEST_HEARTBEAT_S
+            )
+        if ack_due:
             self._reported, self._reported_at = self._received, now
-            frames.append(encode(Ack(received=self._received)))
+            frames.append(encode_ack(self._received))
         return frames
+
+    def _write_streams(self, frames: list[bytes], now: float) -> bool:
+        """Returns whether there was room for all."""
+        for urgency, slots in enumerate(self._slots):
+            if not slots:
+                continue
+            if urgency and self.may_be_stalling(now):
+                return False
+            has_room = self.window.has_room_to_spare if urgency else self.window.is_open
+            while slots:
+                if not has_room(now):
+                    return False
+                self._write(slots.pop(next(iter(slots))), frames, now)
+        return True
+
+    def _write(self, frame: bytes, frames: list[bytes], now: float) -> None:
+        self.window.sent(len(frame), now)
+        frames.append(frame)

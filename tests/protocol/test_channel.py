@@ -3,7 +3,13 @@ from tests.protocol import samples
 
 import farhelm_protocol as wire
 from farhelm_protocol import ProtocolError, decode, encode
-from farhelm_protocol.channel import MAX_QUEUED_MESSAGES, MAX_SLOTS, BacklogError, Channel
+from farhelm_protocol.channel import (
+    MAX_QUEUED_MESSAGES,
+    MAX_SLOTS,
+    BacklogError,
+    Channel,
+    encode_ack,
+)
 
 
 def written(channel, now=0.0):
@@ -70,3 +76,16 @@ def test_an_ack_for_more_than_was_sent_buys_no_credit():
     channel.receive(encode(wire.Ack(received=10**9)), 0.0)
     channel.window.sent(20_000, 0.0)
     assert not channel.window.is_open(1.0)
+
+
+@pytest.mark.parametrize("received", [0, 127, 128, 70_000, 2**40])
+def test_the_quick_ack_is_the_codecs(received):
+    assert encode_ack(received) == encode(wire.Ack(received=received))
+
+
+def test_dropped_streams_are_neither_sent_nor_count_as_waiting():
+    channel = Channel(0.0)
+    channel.send(samples.state())
+    channel.send(samples.tile())
+    channel.drop_streams()
+    assert (channel.held_back_s(1.0), written(channel, 1.0)) == (0, [])

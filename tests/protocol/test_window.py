@@ -129,3 +129,22 @@ def test_a_link_that_gets_shorter_is_measured_anew():
     link.shape(cut=True)
     link.run(5)
     assert link.sent_bytes < 25 * len(encode(NOISE[0]))
+
+
+def test_a_fade_is_not_taken_for_a_longer_path():
+    link = Link(rtt_ms=40)
+    link.run(2)
+    for kbit_s in (200, 100, 50, 25):
+        link.kbit_s = kbit_s
+        link.run(1)
+    # Half of what a link that returns at 300 kbit/s can clear in half a second.
+    assert link.sender.window.bytes_under_way < 9_000
+
+
+def test_streams_count_as_held_back_on_a_thin_link_and_less_as_soon_as_it_is_ample():
+    link = Link(rtt_ms=40, kbit_s=180)
+    link.run(6)
+    assert link.sender.held_back_s(link.steps * STEP_S) > 2.5
+    link.kbit_s = 320
+    link.run(0.5)
+    assert 0.2 < link.sender.held_back_s(link.steps * STEP_S) < 1.5

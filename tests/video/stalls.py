@@ -9,6 +9,7 @@ import numpy as np
 from tests.video.rig import Cameras, Viewer, long_drive
 
 from farhelm_protocol import Command, Drive, Intent, LinkShape, decode
+from farhelm_protocol.trace_files import read_trace
 from farhelm_protocol.traces import LinkTrace
 
 MAX_AGE_S = {"corridor": 3.0, "direct": 1.5}
@@ -130,6 +131,19 @@ def recoveries_s(times, ages, returns):
 def capacity_of(folder, name):
     """The two directions' times, read without the product's reader."""
     return [np.loadtxt(folder / f"{name}.{end}", dtype=int) for end in ("up", "down")]
+
+
+def excerpt(capacity, begin_s, seconds, folder):
+    """Both directions from `begin_s` on, as a trace and as times. A short one loops."""
+    cuts = []
+    for end, times in zip(("up", "down"), capacity, strict=True):
+        until_ms = round(1000 * (begin_s + seconds + 1))
+        loops = range(until_ms // times[-1] + 1)
+        times = np.concatenate([times + loop * times[-1] for loop in loops])
+        times = times[times < until_ms] - round(1000 * begin_s)
+        cuts.append(times[times >= 0])
+        np.savetxt(folder / f"excerpt.{end}", cuts[-1], fmt="%d")
+    return read_trace(folder / "excerpt"), cuts
 
 
 def probes_of(path):

@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 import pytest
 from tests.driving.streets import STREET, box, scenario_of
+from tests.video.rig import GreedyEncoder
 
 from farhelm_agent.vehicle import Track
 from farhelm_agent.video.encoders import open_encoder
@@ -97,6 +98,18 @@ def test_a_key_frame_comes_on_request_and_starts_a_new_decoder(film):
     assert max(len(data) for data, _ in frames) < 1.2 * 80 * 125 * 0.2
     (decoded,) = av.CodecContext.create("h264", "r").decode(av.Packet(frames[5][0]))
     assert (decoded.width, decoded.height) == (384, 216)
+
+
+@pytest.mark.parametrize("quality", VideoSettings().ladder[:3])
+def test_the_first_picture_after_a_stall_is_legible_and_no_larger_than_the_stand_ins(film, quality):
+    real, stand_in = (
+        encoder("h264", quality, VideoSettings()).encode(film[0], key=False)[0]
+        for encoder in (open_encoder, GreedyEncoder)
+    )
+    assert len(real) <= len(stand_in)
+    (decoded,) = av.CodecContext.create("h264", "r").decode(av.Packet(real))
+    shrunk = cv2.resize(film[0], (decoded.width, decoded.height), interpolation=cv2.INTER_AREA)
+    assert cv2.PSNR(decoded.to_ndarray(format="bgr24"), shrunk) > 26
 
 
 @pytest.mark.parametrize("codec", ["h264", "jpeg"])

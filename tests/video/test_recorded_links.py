@@ -29,18 +29,26 @@ def test_the_stalls_of_a_5g_drive(shared, mode):
     )
 
 
+def lte_drive_from(shared, folder, begin_s, seconds):
+    """A part of the recording, and when the link is back in it."""
+    cuts = stalls.capacity_of(shared / "data/traces/mahimahi", "ATT-LTE-driving")
+    trace, cuts = stalls.excerpt(cuts, begin_s, seconds, folder)
+    return trace, stalls.returns_of_capacity(*cuts, seconds)
+
+
 @MODES
 def test_the_78_second_outage_of_an_lte_drive(shared, tmp_path, mode):
-    begin_ms, seconds = 781_000, 90
-    cuts = []
-    for end, times in zip(
-        ("up", "down"),
-        stalls.capacity_of(shared / "data/traces/mahimahi", "ATT-LTE-driving"),
-        strict=True,
-    ):
-        times = stalls.looped_twice(times) - begin_ms
-        cuts.append(times[(times >= 0) & (times < 1000 * seconds + 1000)])
-        np.savetxt(tmp_path / f"outage.{end}", cuts[-1], fmt="%d")
-    found = stalls.drive_through(read_trace(tmp_path / "outage"), mode, seconds, weigh_every_s=6)
+    trace, returns = lte_drive_from(shared, tmp_path, begin_s=781, seconds=90)
+    found = stalls.drive_through(trace, mode, 90, weigh_every_s=6)
     assert found.state_ages.max() > 78
-    check(found, stalls.returns_of_capacity(*cuts, seconds), at_least_m=2, stalled=slice(2, 14))
+    check(found, returns, at_least_m=2, stalled=slice(2, 14))
+
+
+@pytest.mark.parametrize(("mode", "begin_s"), [("corridor", 252)])
+def test_an_lte_link_that_fades_to_a_trickle_and_returns(shared, tmp_path, mode, begin_s):
+    trace, returns = lte_drive_from(shared, tmp_path, begin_s, seconds=16)
+    found = stalls.drive_through(trace, mode, 16, weigh_every_s=16)
+    assert (found.stale_acts, found.contacts) == ([], 0)
+    assert found.video_ages[-1] < stalls.STALLED_S < found.video_ages.max()
+    for ages in (found.state_ages, found.video_ages):
+        assert max(stalls.recoveries_s(found.times, ages, returns), default=0) <= 0.5

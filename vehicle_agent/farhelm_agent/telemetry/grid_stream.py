@@ -34,7 +34,7 @@ class GridStream:
         west, south = math.floor(x / side) - _REACH_TILES, math.floor(y / side) - _REACH_TILES
         count = 2 * _REACH_TILES + 1
         tiles = _lattice(grid, west, south, count)
-        known = tiles.any(axis=(2, 3))
+        known = tiles.reshape(count, count, -1).max(axis=2)  # `any` is many times slower on bytes
         self._sent = {
             (column, row): sent
             for (column, row), sent in self._sent.items()

@@ -5,6 +5,7 @@ from typing import Protocol
 
 import av
 import cv2
+from av.codec.context import Flags
 from av.video.codeccontext import VideoCodecContext
 from av.video.frame import PictureType
 
@@ -14,6 +15,8 @@ from farhelm_protocol.messages.video import MAX_PICTURE_BYTES, Codec
 
 _JPEG_QUALITIES = (65, 35, 10, 1)
 """Tried in turn until the picture fits a frame."""
+_START_CODE = b"\0\0\1"
+_SEI_UNIT = 6
 
 
 class Encoder(Protocol):
@@ -34,6 +37,13 @@ def _scaled(pixels: Pixels, most_width: int) -> cv2.typing.MatLike:
         return pixels
     method = cv2.INTER_AREA if 2 * width <= columns else cv2.INTER_LINEAR
     return cv2.resize(pixels, size, interpolation=method)
+
+
+def _without_notes(units: bytes) -> bytes:
+    """Annex B without its SEI units, which no decoder needs."""
+    bodies = (unit.rstrip(b"\0") for unit in units.split(_START_CODE))
+    kept = (body for body in bodies if body and body[0] & 0x1F != _SEI_UNIT)
+    return b"".join(b"\0" + _START_CODE + body for body in kept)
 
 
 class JpegEncoder:
@@ -66,7 +76,10 @@ class H264Encoder:
         frame.pts, self._count = self._count, self._count + 1
         frame.pict_type = PictureType.I if key else PictureType.NONE
         packets = context.encode(frame)
-        return b"".join(map(bytes, packets)), any(packet.is_keyframe for packet in packets)
+        data = b"".join(map(bytes, packets))
+        if not any(packet.is_keyframe for packet in packets):
+            return data, False
+        return _without_notes((context.extradata or b"") + data), True
 
     def _open(self, width: int, height: int) -> VideoCodecContext:
         kbit_s, _, frames_per_s = self._quality
@@ -77,6 +90,9 @@ class H264Encoder:
         context.framerate = Fraction(frames_per_s).limit_denominator(100)
         context.time_base = 1 / context.framerate
         context.thread_count = 1
+        # Else x264 charges its 700-byte signature to the first picture, which on the low rungs,
+        # as after a stall, leaves nothing for the picture itself.
+        context.flags |= Flags.global_header
         context.options = {
             "preset": "superfast",
             "tune": "zerolatency",

@@ -4,17 +4,19 @@ import math
 from bisect import bisect_right
 
 from farhelm_agent.video.settings import VideoSettings
-from farhelm_protocol.window import BURST_BYTES, SendWindow
+from farhelm_protocol.window import BURST_BYTES, GROWTH_PER_ROUND_TRIP, SendWindow
 
 _JITTER_SMOOTHING = 0.1
 _JITTERS_TOLERATED = 3.0
 _MAX_JITTER_S = 0.06
+_SWAY = 0.12
+"""The share of its round trip by which a long path wanders, too slowly to show as jitter."""
+_MAX_SWAY_S = 0.12
 _SETTLING_S = 0.3
 _STANDING_QUEUE_S = 0.3
 """A queue that clears sooner was only a key frame or a burst of tiles."""
 _FAILED_WITHIN_S = 3.0
 """Queueing this soon after a step up is blamed on that step."""
-_GROWTH_PER_ROUND_TRIP = 1.5
 
 
 class RateControl:
@@ -52,6 +54,7 @@ class RateControl:
             self.rest(now)
             return window.bytes_under_way == 0 and held_back_s <= pausing_s
         tolerated_s = settings.max_queueing_s + _JITTERS_TOLERATED * self._jitter_s
+        tolerated_s += min(_SWAY * window.path_rtt_s, _MAX_SWAY_S)
         overdue_s = window.queueing_s(now) - tolerated_s
         # A pause ages the picture and so the operator's commands: a mere step down comes first.
         if overdue_s > settings.pause_after_s or held_back_s > pausing_s:
@@ -64,7 +67,7 @@ class RateControl:
         elif self.kbit_s < useful_kbit_s and self._prompt_at == now:
             self._climb_if_calm(now)
         # A still picture takes few bits at any rung, so the rung alone does not prove the link.
-        proven_bytes = _GROWTH_PER_ROUND_TRIP * window.delivered_bytes(now)
+        proven_bytes = GROWTH_PER_ROUND_TRIP * window.delivered_bytes(now)
         return window.bytes_under_way < BURST_BYTES + proven_bytes
 
     def _measure_jitter(self) -> None:

@@ -39,7 +39,10 @@ class VideoSettings:
     """Video steps down when this much queueing lasts: well before telemetry is held back."""
     pause_after_s: float = 0.12
     """It pauses when a frame is later still by this much."""
-    held_back_s: tuple[float, float] = (0.2, 1.5)
-    """How long telemetry may wait for room until video steps down, and until it pauses."""
+    held_back_s: tuple[float, float] = (0.2, 2.5)
+    """How long telemetry may wait for room until video steps down, and until it pauses.
+
+    A link that is merely catching up reports at most 1 s, so that video goes on at its lowest rung.
+    """
     climb_after_s: tuple[float, float] = (0.7, 8.0)
     """Calm time before a step up. It grows from the first to the second with each failure."""
