@@ -11,6 +11,7 @@ from farhelm_agent.settings import AgentSettings
 from farhelm_protocol import LinkShape
 from farhelm_sim.drive import Outcome, drive, outcome_of
 from farhelm_sim.scenario import load_scenario
+from farhelm_sim.warm_up import warm_up
 
 MISSIONS = Path(os.environ.get("FARHELM_DATA", "../shared")) / "missions"
 
@@ -45,7 +46,7 @@ def main() -> None:
     cases = [
         (path, seed, arguments) for path in arguments.missions for seed in range(arguments.seeds)
     ]
-    timed_drive(*cases[0])  # loads the kernels
+    warm_up()
     outcomes, paces = [], []
     with ProcessPoolExecutor(arguments.jobs) as pool:
         results = pool.map(timed_drive, *zip(*cases, strict=True))

@@ -11,6 +11,7 @@ from farhelm_agent.settings import CONTROL_PERIOD_S, AgentSettings
 from farhelm_protocol import LinkShape, VehicleProfile
 from farhelm_protocol.messages.base import Mode
 from farhelm_protocol.traces import LinkTrace
+from farhelm_server.witness import Witness
 from farhelm_sim.disturbances import Disturbance
 from farhelm_sim.lockstep import Lockstep, Operator
 from farhelm_sim.operators.corridor import CorridorOperator
@@ -79,6 +80,7 @@ def drive(
     trace_start_s: float = 0.0,
     disturbance: Disturbance | None = None,
     assisted: bool = True,
+    witnesses: Sequence[Witness] = (),
     watch: Callable[[Lockstep], bool] = lambda _: False,
 ) -> Lockstep:
     """Until arrival, the first contact or the time limit. `watch` sees each tick and may end it."""
@@ -86,7 +88,7 @@ def drive(
     worse = disturbance or Disturbance()
     world = Simulation(scenario, seed, worse.sensors, worse.mismatch, worse.outages)
     traces = [starting_at(trace, trace_start_s) for trace in traces]
-    run = Lockstep(world, operator, link, settings, seed, traces=traces)
+    run = Lockstep(world, operator, link, settings, seed, traces=traces, witnesses=witnesses)
     if not assisted:
         remove_assistance(run.agent.pilot)
     referee = run.world.referee

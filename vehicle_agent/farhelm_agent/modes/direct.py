@@ -101,6 +101,9 @@ class DirectMode(DrivingMode):
     def amend(self, request: Request, ego: Ego) -> Request:
         if self._stick is None:
             return request
+        if self._rolling_out:
+            # After harder braking than was planned, the tracker would catch up with the throttle.
+            request = replace(request, accel=min(request.accel, 0.0))
         horn = self._stick.horn and ego.stamp - self._received_at < self._direct.brake_after_s
         lock = full_lock(self.profile, self._direct, ego.speed)
         steer = min(max(self._steer, -lock), lock) if self._blended(ego) else self._steer

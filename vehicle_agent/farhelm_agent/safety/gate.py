@@ -11,6 +11,7 @@ from farhelm_agent import reasons
 from farhelm_agent.compiled import Array, kernel
 from farhelm_agent.geometry.body import Body, box_separation, scale_of
 from farhelm_agent.geometry.path import HEADING, Path, S, X, Y, pose_at, project
+from farhelm_agent.geometry.region import first_beyond
 from farhelm_agent.geometry.sweep import Raster, first_contact, first_unseen
 from farhelm_agent.safety.stopping_path import Actuators, Motion, stopping_path
 from farhelm_agent.settings import SafetySettings
@@ -155,7 +156,7 @@ class Gate:
             return reasons.GATE_UNSEEN
         if around.region is not None:
             rows = path[:: -max(1, len(path) // (1 + int(path[-1, S] / body.half_width)))]
-            if not shapely.contains(around.region, shapely.polygons(body.corners(rows))).all():
+            if first_beyond(around.region, body, rows) >= 0:
                 return reasons.GATE_BOUNDS
         return None
 

@@ -48,8 +48,8 @@ def stopping_path(
     correction = math.tan(steer) / actuators.wheelbase - pose_at(course, station)[3]
     accel_share = 1 - math.exp(-_STEP_S / max(actuators.accel_lag, 1e-6))
     steer_share = 1 - math.exp(-_STEP_S / max(actuators.steer_lag, 1e-6))
-    rows = np.zeros((_MAX_STEPS + 2, 5))
-    rows[0, X], rows[0, Y], rows[0, HEADING] = x, y, heading
+    rows = np.empty((_MAX_STEPS + 2, 5))
+    rows[0, S], rows[0, X], rows[0, Y], rows[0, HEADING] = 0.0, x, y, heading
     rows[0, CURVATURE] = math.tan(wheels) / actuators.wheelbase
     count, distance = 1, 0.0
     for step in range(_MAX_STEPS):
