@@ -1,6 +1,7 @@
 import { useSignal } from "@preact/signals";
 import { ChevronDown, ChevronRight } from "lucide-preact";
 import type { ComponentChildren } from "preact";
+import { useEffect, useRef } from "preact/hooks";
 
 interface Props {
   label: string;
@@ -15,9 +16,13 @@ interface Props {
 export function Fold({ label, title = label, usuallyOpen, children, ...props }: Props) {
   const chosen = useSignal<boolean | null>(null);
   const open = chosen.value ?? usuallyOpen;
+  const section = useRef<HTMLElement>(null);
+  useEffect(() => {
+    if (chosen.value) section.current?.scrollIntoView({ block: "nearest" });
+  }, [chosen.value]);
   const Icon = open ? ChevronDown : ChevronRight;
   return (
-    <section class={props.class} aria-label={label}>
+    <section ref={section} class={props.class} aria-label={label}>
       <h2 class="caption">
         <button
           type="button"

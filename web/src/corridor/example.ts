@@ -39,6 +39,7 @@ export function exampleDrag(): (frame: Frame, route: Point[]) => void {
     pen.line([start, tip], style);
     pen.line(chevron(tip, picture.profile.width_m / 4), style);
     pen.dot(start, 7, { ...style, fill: faded(palette.corridor, 0.3) });
+    pen.keepClear([start, shifted(start, 2 * picture.profile.wheelbase_m)]);
     pen.label(start, "Press, drag, release", palette.corridor, 30);
   };
 }

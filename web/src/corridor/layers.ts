@@ -37,6 +37,7 @@ function drawSegment(pen: Pen, outline: Outline, accepted: boolean, profile: Veh
 
 function drawGhost(pen: Pen, pose: Pose, profile: VehicleProfile, colour: string, opacity = 1) {
   const stroke = faded(colour, opacity);
+  if (opacity === 1) pen.keepClear(footprint(pose, profile));
   pen.shape(footprint(pose, profile), { stroke, fill: faded(colour, 0.16 * opacity) });
   pen.line(chevron(shifted(pose, 0.75 * profile.wheelbase_m), profile.width_m / 4), { stroke });
 }

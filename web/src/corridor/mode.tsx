@@ -26,7 +26,10 @@ export default function corridorMode(context: ModeContext): DrivingMode {
   const tool = new CorridorTool(drafting, () => station.mayCommand.peek());
   let hasDriven = false;
   const invites = () =>
-    !hasDriven && station.mayCommand.peek() && !station.picture.peek()?.latched.peek();
+    !hasDriven &&
+    station.latest("help")?.request !== null &&
+    station.mayCommand.peek() &&
+    !station.picture.peek()?.latched.peek();
   const stopReporting = effect(() => {
     const picture = station.picture.value;
     const corridor = picture?.corridor.value ?? null;

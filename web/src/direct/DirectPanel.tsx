@@ -35,7 +35,7 @@ export function DirectPanel(props: ModeContext & { driver: Driver; lights: Light
         <Button
           shortcut="H"
           icon={Megaphone}
-          disabled={!driver.streaming.value}
+          disabled={disabled || station.picture.value?.latched.value}
           onPress={() => driver.toot()}
         >
           Horn

@@ -1,4 +1,4 @@
-import { effect, signal, untracked } from "@preact/signals";
+import { computed, effect, signal, untracked } from "@preact/signals";
 import type { ModeContext } from "../modes/drivingMode";
 import { nowS } from "../station/picture";
 import { type DriveRequest, driveRequest } from "./pedals";
@@ -14,6 +14,8 @@ export class Driver {
   /** Oldest first, as far back as a command can still be under way. */
   sent: SentCommand[] = [];
   #hornUntilS = 0;
+  /** The horn came before hold-to-drive, so commands flow that ask for nothing else. */
+  #hornOnly = false;
 
   constructor(private readonly context: Omit<ModeContext, "scene">) {}
 
@@ -28,6 +30,7 @@ export class Driver {
   start(): () => void {
     const { station, helm, input } = this.context;
     let held = input.reading.peek().hold;
+    const horn = computed(() => input.reading.value.horn);
     const timer = setInterval(() => this.#send(), PERIOD_MS);
     const subscriptions = [
       effect(() => {
@@ -35,6 +38,9 @@ export class Driver {
         if (hold === held) return;
         held = hold;
         untracked(() => (hold ? this.#takeHold() : this.#send({ urgent: true })));
+      }),
+      effect(() => {
+        if (horn.value) untracked(() => this.#sound());
       }),
       effect(() => {
         if (station.picture.value?.latched.value || !station.mayCommand.value) this.#fallSilent();
@@ -53,28 +59,43 @@ export class Driver {
 
   toot(): void {
     this.#hornUntilS = nowS() + TOOT_S;
+    this.#sound();
+  }
+
+  #sound(): void {
+    if (!this.streaming.peek()) this.#hornOnly = this.#takeControl();
   }
 
   #takeHold(): void {
-    const { station, helm } = this.context;
-    if (!station.mayCommand.value) return;
-    helm.engageOnFirstUse();
-    if (!station.inControl.value && helm.engaged.value) station.claim();
+    if (!this.#takeControl()) return;
     this.streaming.value = true;
     this.#send();
   }
 
+  /** False if it is somebody else's. */
+  #takeControl(): boolean {
+    const { station, helm } = this.context;
+    if (!station.mayCommand.value) return false;
+    helm.engageOnFirstUse();
+    if (!station.inControl.value && helm.engaged.value) station.claim();
+    return true;
+  }
+
   #fallSilent(): void {
-    this.streaming.value = false;
+    this.streaming.value = this.#hornOnly = false;
     this.sent = [];
   }
 
   #send({ urgent = false } = {}): void {
     const { station } = this.context;
     const { request } = this;
-    if (!request || !this.streaming.value || station.picture.value?.latched.value) return;
+    if (!request || station.picture.value?.latched.value) return;
     const atS = nowS();
     request.horn ||= atS < this.#hornUntilS;
+    if (!this.streaming.value) {
+      if (this.#hornOnly) station.stream({ ...request, hold: false, speed_mps: 0 });
+      return;
+    }
     if (!station.stream(request, { urgent })) return;
     const recent = this.sent.filter((command) => command.atS > atS - 2 * LONGEST_PREDICTION_S);
     this.sent = [...recent, { ...request, atS }];

@@ -38,15 +38,16 @@ function Call({ station, caller, chosen, onChoose }: Props & { caller: Caller })
   );
 }
 
-/** The calls that nobody has taken come first, and each group keeps the tower's order. */
+/** In the tower's order, except that the calls which others have taken go last. */
 export function HelpQueue(props: Props) {
   const { station, most = Number.POSITIVE_INFINITY } = props;
   const callers = callersOf(station.fleet.value, station.queue.value);
-  const waiting = callers.filter((caller) => !isAttended(caller));
-  const listed = [...waiting, ...callers.filter(isAttended)].slice(0, most);
+  // One's own stays put, or the second of two clicks on Claim would land on the next call.
+  const isTaken = (caller: Caller) => isAttended(caller) && holderOf(station, caller) !== "You";
+  const listed = callers.toSorted((a, b) => Number(isTaken(a)) - Number(isTaken(b))).slice(0, most);
   return (
     <section class="help-queue" aria-label="Calls for help">
-      <h2 class="caption">Calls for help · {waiting.length} waiting</h2>
+      <h2 class="caption">Calls for help · {station.waitingCalls.value} waiting</h2>
       {!callers.length && <p class="soft">No vehicle needs help.</p>}
       <ol>
         {listed.map((caller) => (

@@ -88,6 +88,7 @@ export function goalLayers(goals: Goals, tool: GoalTool, profile: VehicleProfile
 
   function drawGoal(pen: Pen, { pose, failure }: Goal, colour: string, label?: string) {
     drawBody(pen, pose, failure ? palette.danger : colour);
+    pen.keepClear(footprint(pose, profile));
     const refusal =
       failure && (Object.hasOwn(REFUSALS, failure.code) ? REFUSALS[failure.code] : "Refused");
     const text = refusal ?? label;
@@ -96,6 +97,7 @@ export function goalLayers(goals: Goals, tool: GoalTool, profile: VehicleProfile
 
   function drawKnob(pen: Pen, pose: Pose) {
     const knob = knobOf(pose, profile);
+    pen.keepClear([...footprint(pose, profile), knob]);
     pen.line([shifted(pose, frontOf(profile)), knob], { stroke: palette.pending, width: 1 });
     pen.dot(knob, 5, { fill: palette.unknown, stroke: palette.pending, width: 2 });
   }
@@ -132,7 +134,10 @@ export function goalLayers(goals: Goals, tool: GoalTool, profile: VehicleProfile
         drawKnob(pen, held);
         return;
       }
-      if (tool.ghost) drawBody(pen, tool.ghost, palette.pending, 0.35, [4, 4]);
+      if (tool.ghost) {
+        drawBody(pen, tool.ghost, palette.pending, 0.35, [4, 4]);
+        pen.keepClear(footprint(tool.ghost, profile));
+      }
       if (!proposal) return;
       const { manoeuvre } = proposal;
       if (manoeuvre) {

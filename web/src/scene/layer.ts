@@ -34,6 +34,8 @@ export interface Pointer {
   screen: Point;
   projection: Projection;
   shift: boolean;
+  /** The id of the tag under it. */
+  tag?: number;
 }
 
 /** What the primary button does in the scene. */

@@ -1,9 +1,9 @@
-import { bearing, clamp, mixPoints, type Point } from "../geometry/plane";
+import { bearing, mixPoints, type Point } from "../geometry/plane";
 import { clipLine, clipShape } from "./clip";
-import { palette, SCENE_FONT } from "./palette";
 import { Perspective } from "./perspective";
 import type { Projection } from "./projection";
 import { drawRelief, type Mosaic } from "./relief";
+import { type Box, boxAround, type Tag, type TagLayout } from "./tags";
 
 /** Widths and dashes are screen pixels, so lines stay crisp at any zoom or depth. */
 export interface Style {
@@ -18,16 +18,20 @@ const SIGNPOST_INSET_PX = { x: 140, y: 84 };
 /** Clockwise from the right, as screen angles run. */
 const COMPASS = "→↘↓↙←↖↑↗";
 const OFFSCREEN_MARGIN_PX = 20;
+/** Over a camera's picture tags go this far down the screen, above what stands on the road. */
+const SKY = 0.14;
 
 /** Draws things on the ground through a projection. Layers use nothing else. */
 export class Pen {
-  readonly #tags: [at: Point, text: string, colour: string][] = [];
+  readonly #tags: Tag[] = [];
+  readonly #keptClear: Box[] = [];
 
   constructor(
     private readonly context: CanvasRenderingContext2D,
     private readonly projection: Projection,
     /** Factors on dots and on lines: less in a small pane, and more over a busy picture. */
     private readonly weights = { dot: 1, line: 1 },
+    private readonly overPicture = false,
   ) {}
 
   line(points: readonly Point[], style: Style): void {
@@ -50,16 +54,24 @@ export class Pen {
     this.#paint(style);
   }
 
-  /** A tag above a point, or below it for a negative lift. */
-  label(point: Point, text: string, colour: string, liftPx = 26): void {
-    const at = this.projection.toScreen(point);
-    if (at && this.#touchesScreen([at])) {
-      this.#tags.push([{ x: at.x, y: at.y - liftPx }, text, colour]);
-    }
+  /** A tag above a point, or below it for a negative lift. A pointer over it reports its `id`. */
+  label(point: Point, text: string, colour: string, liftPx = 26, id?: number): void {
+    const subject = this.projection.toScreen(point);
+    if (!subject || !this.#touchesScreen([subject])) return;
+    const { height } = this.projection;
+    const nearby = liftPx < 0 && subject.y > height / 2;
+    const y = this.overPicture && !nearby ? SKY * height : subject.y - liftPx;
+    this.#tags.push({ at: { x: subject.x, y }, subject, text, colour, id });
+  }
+
+  /** No tag will cover this shape. */
+  keepClear(points: readonly Point[]): void {
+    const corners = points.map((point) => this.projection.toScreen(point));
+    if (corners.every((corner) => corner !== null)) this.#keptClear.push(boxAround(corners));
   }
 
   /** A tag at the map's edge that points to something beyond it. */
-  signpost(point: Point, text: string, colour: string): void {
+  signpost(point: Point, text: string, colour: string, id?: number): void {
     const at = this.projection.toScreen(point);
     if (!at || !this.projection.northUp || this.#touchesScreen([at])) return;
     const { width, height } = this.projection;
@@ -69,27 +81,12 @@ export class Pen {
       (centre.y - SIGNPOST_INSET_PX.y) / Math.abs(at.y - centre.y),
     );
     const arrow = COMPASS.at(Math.round((4 * bearing(centre, at)) / Math.PI));
-    this.#tags.push([mixPoints(centre, at, share), `${text} ${arrow}`, colour]);
+    this.#tags.push({ at: mixPoints(centre, at, share), text: `${text} ${arrow}`, colour, id });
   }
 
-  /** Tags are drawn last, so that no layer covers another's words. */
-  finish(): void {
-    for (const tag of this.#tags) this.#tag(...tag);
-  }
-
-  #tag(at: Point, text: string, colour: string): void {
-    const { context } = this;
-    context.font = `600 12px ${SCENE_FONT}`;
-    const half = context.measureText(text).width / 2 + 8;
-    const x = Math.round(clamp(at.x, half + 4, this.projection.width - half - 4));
-    const y = Math.round(clamp(at.y, 15, this.projection.height - 15));
-    context.beginPath();
-    context.roundRect(x - half, y - 11, 2 * half, 22, 6);
-    this.#paint({ fill: `${palette.unknown}e6`, stroke: `${colour}80`, width: 1 });
-    context.fillStyle = colour;
-    context.textAlign = "center";
-    context.textBaseline = "middle";
-    context.fillText(text, x, y + 0.5);
+  /** Tags are drawn last, so that no layer covers another's words, and clear of `panels`. */
+  finish(layout: TagLayout, panels: Box[]): void {
+    layout.draw(this.context, this.#tags, [...panels, ...this.#keptClear], this.projection);
   }
 
   /** Whether any of a square on the ground may be on the screen. */

@@ -13,7 +13,7 @@ export function attachPointer(canvas: HTMLCanvasElement, scene: Scene): () => vo
     const { left, top } = canvas.getBoundingClientRect();
     const screen = { x: event.clientX - left, y: event.clientY - top };
     scene.pointer = { screen, shift: event.shiftKey };
-    return { ...scene.pointer, projection: scene.view.projection };
+    return scene.aim(scene.pointer);
   };
   const isOtherFinger = (event: PointerEvent) => drag && drag.pointerId !== event.pointerId;
   const on = <K extends keyof HTMLElementEventMap>(

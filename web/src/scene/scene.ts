@@ -4,10 +4,11 @@ import type { Pose } from "../protocol";
 import { nowS, type Picture } from "../station/picture";
 import { type CameraSource, throughCamera } from "./cameraView";
 import { glide } from "./glide";
-import type { Frame, Layer, Tool } from "./layer";
+import type { Frame, Layer, Pointer, Tool } from "./layer";
 import { Pane } from "./pane";
 import { Pen } from "./pen";
 import { type Projection, TopDown } from "./projection";
+import { contains, TagLayout } from "./tags";
 import { View } from "./view";
 
 /** The longest step that easing takes, so that a tab that was hidden does not lurch. */
@@ -38,6 +39,7 @@ export class Scene {
   tool: Tool | null = null;
   /** Where the pointer is over the canvas. */
   pointer: { screen: Point; shift: boolean } | null = null;
+  readonly #tags = new TagLayout();
   #mapPane: Pane | null = null;
   #target: (() => Pose | null) | null = null;
 
@@ -59,6 +61,12 @@ export class Scene {
       this.view.setChasing(before);
       if (cameraFirst) this.cameraFirst.value = true;
     };
+  }
+
+  /** The pointer as a tool gets it. */
+  aim(pointer: { screen: Point; shift: boolean }): Pointer {
+    const tag = this.#tags.placed.find(({ box }) => contains(box, pointer.screen))?.id;
+    return { ...pointer, projection: this.view.projection, tag };
   }
 
   swap(): void {
@@ -104,8 +112,8 @@ export class Scene {
     const sight = (cameraFirst && this.#camera(main, moment)) || this.#map(main, moment);
     const { projection } = sight;
     this.view.projection = projection;
-    this.tool?.point(this.pointer && { ...this.pointer, projection });
-    this.#draw(main, sight, moment).finish();
+    this.tool?.point(this.pointer && this.aim(this.pointer));
+    this.#draw(main, sight, moment).finish(this.#tags, main.covered(now));
     if (inset.visible) {
       const other = cameraFirst ? this.#map(inset, moment) : this.#camera(inset, moment);
       // Its tags are left unfinished: they would cover most of so small a pane.
@@ -153,7 +161,7 @@ export class Scene {
     backdrop?.(pane.context);
     const dot = pane.width < SMALL_PANE_PX ? 0.5 : 1;
     const weights = { dot, line: Math.sqrt(dot) * (backdrop ? 1.5 : 1) };
-    const frame = { ...moment, pen: new Pen(pane.context, projection, weights) };
+    const frame = { ...moment, pen: new Pen(pane.context, projection, weights, Boolean(backdrop)) };
     for (const layer of this.layers.peek()) {
       const hidden = layer.legend && this.hidden.peek().includes(layer.legend.title);
       if (!hidden && !(backdrop && layer.mapOnly)) layer.draw(frame);

@@ -120,7 +120,11 @@ function Activity({ station }: Props) {
   const calling = Boolean(station.call.value ?? station.latest("help")?.request);
   const phase: Hint = state ? phaseOf(state.phase, calling) : { text: "Unknown" };
   const moving = Math.abs(state?.speed_mps ?? 0) > STANDING_MPS;
-  const text = state?.reason?.text ?? (state && (moving ? "Driving" : "Standing"));
+  // The vehicle says that it waits for an operator even when it has one, or wants none.
+  const obvious =
+    state?.reason?.code === "not_engaged" && (!calling || station.lease.value?.holder);
+  const text =
+    (obvious ? null : state?.reason?.text) ?? (state && (moving ? "Driving" : "Standing"));
   return (
     <section class="status-cell status-activity" aria-label="Vehicle status">
       <h2 class="caption">

@@ -65,8 +65,8 @@ export function suggestLayers(choosing: Choosing, tool: ChoosingTool, scene: Sce
     if (!anchor) return;
     const marked = lookOf(option) === LOOKS.marked;
     const note = marked ? " · Enter confirms" : option.cutShort ? " · no way on" : "";
-    pen.label(anchor, option.title + note, option.colour, TAG_LIFT_PX);
-    pen.signpost(anchor, option.title, option.colour);
+    pen.label(anchor, option.title + note, option.colour, TAG_LIFT_PX, option.id);
+    pen.signpost(anchor, option.title, option.colour, option.id);
   }
 
   const ground: Layer = {

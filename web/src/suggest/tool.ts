@@ -2,10 +2,8 @@ import { distance, type Point } from "../geometry/plane";
 import type { Pointer, Tool } from "../scene/layer";
 import type { Choice, Choosing } from "./choosing";
 import type { Option } from "./options";
-import { TAG_LIFT_PX, tagAnchor } from "./tags";
 import { distanceTo, stopPose } from "./ways";
 
-const TAG_REACH_PX = { x: 45, y: 14 };
 /** In vehicle widths. */
 const REACH = 0.9;
 const LOYALTY = 0.3;
@@ -55,7 +53,7 @@ export class ChoosingTool implements Tool {
 
   #under(pointer: Pointer): Choice | null {
     const { options, ahead, profile, destination } = this.choosing;
-    const tagged = options.value.find((option) => isOnTag(option, pointer));
+    const tagged = options.value.find(({ id }) => id === pointer.tag);
     if (tagged) return { option: tagged };
     const point = pointer.projection.toGround(pointer.screen);
     if (!point) return null;
@@ -71,14 +69,4 @@ export class ChoosingTool implements Tool {
     const stop = stopPose(ahead.value, wanted, profile);
     return stop && { stop };
   }
-}
-
-function isOnTag(option: Option, { screen, projection }: Pointer): boolean {
-  const anchor = tagAnchor(option, projection);
-  const at = anchor && projection.toScreen(anchor);
-  return Boolean(
-    at &&
-      Math.abs(screen.x - at.x) < TAG_REACH_PX.x &&
-      Math.abs(screen.y - at.y + TAG_LIFT_PX) < TAG_REACH_PX.y,
-  );
 }

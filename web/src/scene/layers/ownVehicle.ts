@@ -11,6 +11,7 @@ export const ownVehicleLayer: Layer = {
     const { wheelbase_m: wheelbase, width_m: width } = profile;
     const ends = [-profile.rear_overhang_m, frontOf(profile)];
     pen.shape(footprint(pose, profile), { fill: palette.text, stroke: palette.unknown, width: 1 });
+    pen.keepClear(footprint(pose, profile));
     const cabin = (back: number, front: number, fill: string) =>
       pen.shape(box(pose, back * wheelbase, front * wheelbase, 0.72 * width, width / 14), { fill });
     cabin(-0.12, 0.84, palette.glass);
