@@ -5,6 +5,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from farhelm_agent.black_box import BlackBox
+from farhelm_agent.black_box_feed import BlackBoxFeed
 from farhelm_agent.geography import tie_point
 from farhelm_agent.help_line import HelpLine
 from farhelm_agent.intents import IntentHandler
@@ -20,6 +22,7 @@ from farhelm_protocol import (
     EmergencyStop,
     Intent,
     Lease,
+    Message,
     Mission,
     ProtocolError,
     Refusal,
@@ -44,6 +47,7 @@ class Agent:
         scenario: str | None = None,
         scenarios: Sequence[ScenarioChoice] = (),
         cameras: Sequence[Camera] = (),
+        black_box: BlackBox | None = None,
     ) -> None:
         self.name, self._vehicle = name, vehicle
         lanes = getattr(vehicle, "lanes", ())
@@ -70,6 +74,7 @@ class Agent:
         self._channel: Channel | None = None
         self._reporter = Reporter(self.pilot, self._lanes)
         self._mission_sent: Mission | None = None
+        self.black_box = black_box and BlackBoxFeed(black_box, self.hello)
 
     def control(self, now: float) -> None:
         readings = self._vehicle.sense(now)
@@ -80,6 +85,11 @@ class Agent:
         self._vehicle.actuate(actuation, now)
         if readings.tracks is not None:
             self.sensors.add("tracks")
+        if self.black_box:
+            verdict = self.pilot.verdict
+            self.black_box.tick(actuation, verdict.rule if verdict else None, self._channel, now)
+            if self._channel is None:
+                self._report(now)  # the work that a link would have cost
 
     @property
     def should_greet_again(self) -> bool:
@@ -107,7 +117,7 @@ class Agent:
             "anchor": tie,
         }
         self.hello, self._greeted_with = self.hello.model_copy(update=news), self._known()
-        self._channel.send(self.hello)
+        self._send(self.hello, now)
         self.help_line.repeat()
         self._reporter, self._mission_sent = Reporter(self.pilot, self._lanes), None
 
@@ -127,13 +137,15 @@ class Agent:
         except ProtocolError as error:
             self._channel.send(Refusal(reason=error.reason))
             return
+        if self.black_box and message is not None:
+            self.black_box.received(message, now)
         match message:
             case Command() if message.vehicle != self.name and not isinstance(
                 message, EmergencyStop
             ):
                 _log.warning("Ignored a %s meant for %s", message.type, message.vehicle)
             case Intent():
-                self._channel.send(self.intents.answer(message, now))
+                self._send(self.intents.answer(message, now), now)
             case Command():
                 self.intents.take(message, now)
             case Lease():
@@ -145,11 +157,23 @@ class Agent:
         """The frames to write now."""
         if self._channel is None:
             return []
+        self._report(now)
+        frames = self._channel.poll(now)
+        if self.black_box:
+            self.black_box.count_uplink(frames)
+        return frames
+
+    def _report(self, now: float) -> None:
         if self.mission is not None and self.mission is not self._mission_sent:
             self._mission_sent = self.mission
-            self._channel.send(self.mission)
+            self._send(self.mission, now)
         if call := self.help_line.news(now):
-            self._channel.send(call)
+            self._send(call, now)
         for stream in self._reporter.due(now):
-            self._channel.send(stream)
-        return self._channel.poll(now)
+            self._send(stream, now)
+
+    def _send(self, message: Message, now: float) -> None:
+        if self.black_box:
+            self.black_box.note(message, now)
+        if self._channel:
+            self._channel.send(message)

@@ -1,0 +1,68 @@
+"""The options for a tower's retention, and for a vehicle's black box."""
+
+import contextlib
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from farhelm_cli import options
+from farhelm_cli.errors import fail
+
+if TYPE_CHECKING:
+    from farhelm_agent.black_box import BlackBox
+    from farhelm_server.recordings.settings import RecordingSettings
+
+KeepGb = Annotated[
+    float,
+    typer.Option(envvar="FARHELM_KEEP_GB", help="The oldest recordings go, to stay within this."),
+]
+KeepDays = Annotated[
+    float, typer.Option(envvar="FARHELM_KEEP_DAYS", help="Older recordings are deleted.")
+]
+SharedGb = Annotated[
+    float,
+    typer.Option(envvar="FARHELM_SHARED_GB", help="The bound on the recordings' copies in NATS."),
+]
+BlackBoxFolder = Annotated[
+    Path | None,
+    typer.Option("--black-box", metavar="FOLDER", help="Keep the 10 s around each incident here."),
+]
+NoBlackBox = Annotated[
+    bool,
+    typer.Option("--no-black-box", help="Keep none. By default they go in the data folder."),
+]
+BlackBoxMb = Annotated[float, typer.Option(help="The oldest incidents go, to stay within this.")]
+
+
+def retention(keep_gb: float, keep_days: float, shared_gb: float) -> "RecordingSettings":
+    from farhelm_server.recordings.settings import RecordingSettings
+
+    options.check_range("--keep-gb", keep_gb, 0.01, 1e6)
+    options.check_range("--keep-days", keep_days, 0.01, 1e5)
+    options.check_range("--shared-gb", shared_gb, 0.01, 1e6)
+    return RecordingSettings(
+        keep_bytes=round(keep_gb * 1e9), keep_days=keep_days, shared_bytes=round(shared_gb * 1e9)
+    )
+
+
+def black_box(
+    folder: Path | None, megabytes: float, default: Path | None = None, off: bool = False
+) -> contextlib.AbstractContextManager["BlackBox | None"]:
+    from farhelm_agent.black_box import BlackBox, BlackBoxSettings
+
+    options.check_range("--black-box-mb", megabytes, 10, 1e9)
+    if folder and off:
+        fail("--no-black-box: leave out --black-box")
+    folder = folder or default
+    if folder is None or off:
+        return contextlib.nullcontext()
+    try:
+        box = BlackBox(BlackBoxSettings(folder, max_bytes=round(megabytes * 1e6)))
+    except OSError as error:
+        cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        fail(f"{folder}: cannot use it for the black box: {cause}. Choose another --black-box.")
+    if not os.access(folder, os.W_OK | os.X_OK):
+        fail(f"{folder}: the black box cannot write there. Choose another --black-box.")
+    return box
