@@ -31,7 +31,14 @@ class Summary(Heading):
 
 
 class Summariser:
-    READS: tuple[type[Record], ...] = (VehicleState, Lease, Mission, Incident, Ending, EmergencyStop)
+    READS: tuple[type[Record], ...] = (
+        VehicleState,
+        Lease,
+        Mission,
+        Incident,
+        Ending,
+        EmergencyStop,
+    )
     """A stop is the one command that needs no lease, so its sender may be new."""
 
     def __init__(self, heading: Heading) -> None:

@@ -57,7 +57,9 @@ def drive_routes(recordings: Recordings, audit: AuditLog) -> APIRouter:
 
     def note(action: str, drive: Drive, who: Identity, request: Request) -> None:
         source = address_of(request)
-        audit.record(action, actor=who.name or "", subject=drive.vehicle, detail=drive.id, source=source)
+        audit.record(
+            action, actor=who.name or "", subject=drive.vehicle, detail=drive.id, source=source
+        )
 
     @routes.get("", dependencies=[at_least("viewer")])
     async def drives(
@@ -106,7 +108,9 @@ def drive_routes(recordings: Recordings, audit: AuditLog) -> APIRouter:
         return Response(rows, headers=_PRIVATE, media_type="application/msgpack")
 
     @routes.get("/{drive_id}/mcap", response_class=FileResponse)
-    async def download(drive_id: str, request: Request, who: Annotated[Identity, at_least("viewer")]) -> Response:
+    async def download(
+        drive_id: str, request: Request, who: Annotated[Identity, at_least("viewer")]
+    ) -> Response:
         drive = find(drive_id)
         with _explained():
             path, is_copy = await playback.finished_file(drive)
