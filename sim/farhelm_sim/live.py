@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cache
 
 from farhelm_agent.agent import Agent
+from farhelm_agent.black_box import BlackBox
 from farhelm_agent.runtime import Pace, Runtime
 from farhelm_agent.settings import AgentSettings
 from farhelm_agent.tower_access import TowerAccess
@@ -68,6 +69,7 @@ async def simulate(
     seed: int = 0,
     *,
     troubles: Troubles | None = None,
+    black_box: BlackBox | None = None,
 ) -> None:
     """Until cancelled, restarting in whichever scenario an operator asks for.
 
@@ -87,7 +89,7 @@ async def simulate(
     while True:
         world = LiveWorld(replace(scenario, anchor=scenario.anchor or place), seed)
         boot, cameras = secrets.token_hex(8), world.cameras.cameras
-        agent = Agent(name, boot, world, settings, scenario.id, choices, cameras)
+        agent = Agent(name, boot, world, settings, scenario.id, choices, cameras, black_box)
         runtime = Runtime(agent, tower, _WorldClock(), VideoSender(agent, world.cameras))
         agent.mission = mission_of(scenario)
         agent.intents.touched_at = touched_at
