@@ -1,14 +1,20 @@
 """A simulated cart that speaks the protocol of docs/protocol.md, in the direct mode.
 
-It needs only msgpack and websockets: python protocol_client.py ws://127.0.0.1:8000
+It needs only msgpack and websockets:
+
+    farhelm token create cart --out cart.token
+    python protocol_client.py ws://127.0.0.1:8000 --token-file cart.token
 """
 
+import argparse
 import asyncio
 import contextlib
 import math
+import os
 import secrets
 import sys
 import time
+from pathlib import Path
 from typing import Any
 
 import msgpack
@@ -131,8 +137,9 @@ class Cart:
         return frames
 
 
-async def main(tower: str) -> None:
+async def main(tower: str, token: str) -> None:
     cart = Cart()
+    headers = {"Authorization": f"Bearer {token}"} if token else {}
 
     async def control() -> None:
         while True:
@@ -151,17 +158,29 @@ async def main(tower: str) -> None:
                         cart.receive(await socket.recv(decode=False), heard_at := time.monotonic())
 
     async def stay_connected() -> None:
-        async for socket in websockets.connect(f"{tower}/ws/v1/vehicle", ping_interval=None):
+        url = f"{tower}/ws/v1/vehicle"
+        async for socket in websockets.connect(url, additional_headers=headers, ping_interval=None):
             cart.connect()
             with contextlib.suppress(websockets.ConnectionClosed):
                 await converse(socket)
-            if socket.close_code in (4001, 4002, 4009):
-                sys.exit(1)  # the tower has said why, and another try would end the same way
+            if socket.close_code in (4001, 4002, 4009, 4010):
+                sys.exit(f"Closed: {socket.close_reason}")  # another try would end the same way
             await asyncio.sleep(1)
 
     await asyncio.gather(control(), stay_connected())
 
 
 if __name__ == "__main__":
-    with contextlib.suppress(KeyboardInterrupt):
-        asyncio.run(main(sys.argv[1] if sys.argv[1:] else "ws://127.0.0.1:8000"))
+    parser = argparse.ArgumentParser(description="A simulated cart.")
+    parser.add_argument("tower", nargs="?", default="ws://127.0.0.1:8000")
+    parser.add_argument("--token-file", type=Path, help="without it, FARHELM_TOKEN is read")
+    given = parser.parse_args()
+    try:
+        token = given.token_file.read_text() if given.token_file else os.getenv("FARHELM_TOKEN", "")
+        asyncio.run(main(given.tower, "".join(token.split())))
+    except websockets.InvalidStatus as refused:
+        sys.exit(f"The tower refuses: {refused.response.body.decode(errors='replace')}")
+    except OSError as error:
+        sys.exit(str(error))
+    except KeyboardInterrupt:
+        pass

@@ -1,7 +1,9 @@
-"""A whole vehicle for `farhelm agent`: a car with a satellite receiver and a laser scanner.
+r"""A whole vehicle for `farhelm agent`: a car with a satellite receiver and a laser scanner.
 
     farhelm tower
-    farhelm agent --tower http://127.0.0.1:8000 --vehicle examples/yard_car.py:YardCar
+    farhelm token create yard-car --out yard-car.token
+    farhelm agent --tower http://127.0.0.1:8000 --name yard-car --token-file yard-car.token \
+        --vehicle examples/yard_car.py:YardCar
 
 `YardCar` is the part that you write. `Hardware` stands in for your drivers, so that this runs on
 any computer: a car in a walled yard, with a container ahead of it.
@@ -14,7 +16,7 @@ import time
 import numpy as np
 from pyproj import Geod
 
-from farhelm_agent import Actuation, GeoOdometry, LaserScan, Readings, load_profile
+from farhelm_agent import Actuation, GeoOdometry, HelpCall, LaserScan, Readings, load_profile
 
 SCANNER_AHEAD_M = 1.4
 BEAMS = 720
@@ -24,6 +26,8 @@ class YardCar:
     def __init__(self) -> None:
         self.profile = load_profile("car")  # or the path of your own profile
         self._hardware = Hardware()
+        # Your own automation decides when it is stuck. This one is from the start.
+        self._call: HelpCall | None = HelpCall("A container blocks the way", urgency="normal")
 
     def sense(self, now: float) -> Readings:
         stamp, latitude, longitude, heading, speed, steer = self._hardware.fix
@@ -37,9 +41,12 @@ class YardCar:
             range_max=40.0,
             ahead_m=SCANNER_AHEAD_M,
         )
-        return Readings(odometry, scans=[scan])
+        return Readings(odometry, scans=[scan], help=self._call)
 
     def actuate(self, actuation: Actuation, now: float) -> None:
+        if actuation.handed_back and self._call:
+            self._call = None
+            print("Handed back")  # your automation may drive for as long as the flag stays set
         self._hardware.command(actuation.steer, actuation.accel, actuation.reverse)
 
     def close(self) -> None:

@@ -3,6 +3,7 @@
 import asyncio
 import ipaddress
 import os
+import secrets
 import socket
 import sys
 import threading
@@ -41,6 +42,11 @@ def check_vehicle(
     name = f"[{host}]" if ":" in host else host
     typer.echo(f"Waiting for a vehicle at ws://{name}:{listening.getsockname()[1]}{ROUTE}")
     typer.echo("It must be standing. It will be left in an emergency stop.")
+    token = None
+    if not ipaddress.ip_address(listening.getsockname()[0]).is_loopback:
+        token = secrets.token_hex(16)
+        typer.echo(f"Give it this token, which is good for this check alone: {token}")
+        typer.echo("Warning: there is no TLS. Use a network that you trust.", err=True)
     report = _Report()
     question = _Question(move)
 
@@ -49,7 +55,7 @@ def check_vehicle(
         return question.answer(warning)
 
     examination = Examination(consent)
-    listener = Listener(examination)
+    listener = Listener(examination, token)
     asyncio.run(listener.run(listening, wait_s, lambda: report.catch_up(examination.findings)))
     if not examination.finished:
         tried = f" One asked for {listener.wrong_route!r}." if listener.wrong_route else ""
@@ -70,8 +76,6 @@ def _listen(host: str, port: int) -> socket.socket:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
         fail(f"cannot listen on {host}:{port}: {cause}. Choose another --host or --port.")
     listening.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    if not ipaddress.ip_address(listening.getsockname()[0]).is_loopback:
-        typer.echo("Warning: whichever vehicle reaches this port first is checked.", err=True)
     return listening
 
 

@@ -16,6 +16,7 @@ from farhelm_agent import (
     Actuation,
     GeoOdometry,
     Grid,
+    HelpCall,
     LaserScan,
     Odometry,
     PointCloud,
@@ -29,7 +30,7 @@ from farhelm_agent.hosting.checks import NonsenseError
 from farhelm_agent.hosting.guard import GuardedVehicle
 from farhelm_agent.hosting.intake import Intake
 from farhelm_agent.settings import AgentSettings, SafetySettings
-from farhelm_protocol import Engage
+from farhelm_protocol import Engage, HandBack
 
 CAR = load_profile("car")
 NOW = 1000.0
@@ -72,6 +73,9 @@ def unplugged():
         ("sense", None, "The vehicle's sense() has not returned within 0.3 s"),
         ("sense", dict, "returned nonsense: the result is of type dict, not Readings"),
         ("sense", lambda: Readings(None, fault="A door is open"), "A door is open"),
+        ("sense", lambda: Readings(None, help="Stuck"), "help is of type str, not HelpCall"),
+        ("sense", lambda: Readings(None, help=HelpCall(7)), "HelpCall.reason is of type int"),
+        ("sense", lambda: Readings(None, help=HelpCall("", "now")), "none of low, normal, high"),
         ("actuate", unplugged, "The vehicle's actuate() raised OSError: the bus is off"),
         ("actuate", None, "The vehicle's actuate() has not returned within 0.3 s"),
     ],
@@ -102,6 +106,28 @@ def test_trouble_latches_a_stop_with_its_reason(method, trouble, told):
     released.set()
     vehicle.close()
     assert moody.closed_after.accel == -CAR.max_decel_mps2
+
+
+def test_a_call_for_help_goes_out_and_the_hand_back_comes_in():
+    def tick():
+        agent.control(time.monotonic())
+        return agent.help_line.news(time.monotonic())
+
+    moody, settings = Moody(), AgentSettings(safety=SafetySettings(max_call_s=60))
+    call = HelpCall("<b>Stuck</b>\n\ud800" + "x" * 999, "high")
+    moody.trouble["sense"] = lambda: replace(Moody().sense(time.monotonic()), help=call)
+    vehicle = GuardedVehicle(moody, settings.safety)
+    agent = Agent("car", "boot", vehicle, settings)
+    vehicle.start()
+    request = until(tick).request
+    assert (request.reason, request.urgency) == ("<b>Stuck</b>  ".ljust(400, "x"), "high")
+    until(lambda: tick() or agent.pilot.view())
+    agent.pilot.supervisor.lease(1, time.monotonic())
+    back = HandBack(id="a", vehicle="car", epoch=1, view_stamp=time.monotonic())
+    assert agent.intents.answer(back, time.monotonic()).refusal is None
+    until(lambda: not tick() and moody.commands and moody.commands[-1].handed_back)
+    vehicle.close()
+    assert not moody.closed_after.handed_back  # or the automation would overrule the last brake
 
 
 def test_a_mode_that_is_not_offered_is_refused_and_engages_nothing():

@@ -2,24 +2,20 @@ import { spawn } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "@playwright/test";
 import { Operator, poll } from "./operator";
+import { startTower } from "./tower";
 
 const CLIENT = fileURLToPath(new URL("../../examples/protocol_client.py", import.meta.url));
 
 test("a client that sends the least is offered what it has, and is driven", async ({ page }) => {
   const errors: string[] = [];
   page.on("pageerror", (error) => errors.push(error.message));
-  const tower = spawn("farhelm", ["tower", "--port", "0"]);
-  const processes = [tower];
+  const tower = await startTower();
+  const env = await tower.vehicleEnv("cart");
+  const cart = spawn("python", [CLIENT, tower.url.replace("http", "ws")], { env });
   try {
-    let output = "";
-    tower.stdout.on("data", (chunk) => {
-      output += chunk;
-    });
-    await poll(() => output).toContain("Ctrl+C");
-    const [address] = output.match(/127\.0\.0\.1:\d+/);
-    processes.push(spawn("python", [CLIENT, `ws://${address}`]));
+    await tower.signIn(page);
     const operator = new Operator(page);
-    await operator.open(`http://${address}`);
+    await operator.open(tower.url);
 
     const modes = page.getByRole("navigation", { name: "Mode" }).getByRole("button");
     await expect(modes).toHaveText([/Direct/]);
@@ -38,6 +34,7 @@ test("a client that sends the least is offered what it has, and is driven", asyn
     await operator.untilStanding();
     expect(errors).toEqual([]);
   } finally {
-    for (const each of processes) each.kill();
+    cart.kill();
+    await tower.stop();
   }
 });

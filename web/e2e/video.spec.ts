@@ -1,12 +1,12 @@
 import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { test as base, expect, type Page } from "@playwright/test";
 import { Operator } from "./operator";
+import { startTower, type Tower } from "./tower";
 
 /** Mapped to loopback. A page under this name is insecure, as one at a LAN address is. */
 const LAN_NAME = "tower.test";
 
-const test = base.extend<{ operator: Operator }, { towerUrl: string }>({
+const test = base.extend<{ operator: Operator }, { tower: Tower }>({
   launchOptions: [
     ({ launchOptions }, use) =>
       use({
@@ -15,31 +15,29 @@ const test = base.extend<{ operator: Operator }, { towerUrl: string }>({
       }),
     { scope: "worker" },
   ],
-  towerUrl: [
+  tower: [
     // biome-ignore lint/correctness/noEmptyPattern: Playwright reads the fixtures from this pattern
     async ({}, use) => {
-      const tower = spawn("farhelm", [
-        "tower",
-        "--port=0",
-        "--shaping",
-        `--allow-host=${LAN_NAME}`,
-      ]);
-      const [greeting] = await once(tower.stdout, "data");
-      const url = `${greeting}`.match(/http:\S+/)?.[0] ?? "";
-      const sim = spawn("farhelm", ["sim", "building-site", "--tower", url], { stdio: "ignore" });
-      const listed = async () => (await (await fetch(`${url}/api/v1/vehicles`)).json()).length;
+      const tower = await startTower("--shaping", `--allow-host=${LAN_NAME}`);
+      const sim = spawn("farhelm", ["sim", "building-site", "--tower", tower.url, "--name=car-1"], {
+        env: await tower.vehicleEnv("car-1"),
+        stdio: "ignore",
+      });
+      const listed = async () => (await tower.get("/api/v1/vehicles")).length;
       try {
         await expect.poll(listed, { timeout: 290_000 }).toBe(1);
-        await use(url);
+        await use(tower);
       } finally {
         sim.kill();
-        tower.kill();
+        await tower.stop();
       }
     },
     // The first start compiles the planners.
     { scope: "worker", timeout: 300_000 },
   ],
-  async operator({ page }, use) {
+  async operator({ page, tower }, use) {
+    await tower.signIn(page);
+    await tower.signIn(page, `http://${LAN_NAME}`);
     const errors: string[] = [];
     page.on("pageerror", (error) => errors.push(error.message));
     const operator = new Operator(page);
@@ -68,12 +66,9 @@ async function expectLivePicture(operator: Operator, codec: string) {
   await expect.poll(() => videoStamp(operator)).toBeGreaterThan(stamp + 0.5);
 }
 
-test("H.264 is decoded, swaps with the map, and takes a corridor", async ({
-  operator,
-  towerUrl,
-}) => {
+test("H.264 is decoded, swaps with the map, and takes a corridor", async ({ operator, tower }) => {
   const { page } = operator;
-  await operator.open(towerUrl);
+  await operator.open(tower.url);
   await expectLivePicture(operator, "H.264");
   await operator.button("Rear").click();
   await expectLivePicture(operator, "H.264");
@@ -95,14 +90,14 @@ test("H.264 is decoded, swaps with the map, and takes a corridor", async ({
 
 test("a frozen picture is marked, and ages the loop until video is turned off", async ({
   operator,
-  towerUrl,
+  tower,
 }) => {
   const { page } = operator;
   let frozen = false;
   await page.routeWebSocket(/video$/, (socket) => {
     socket.connectToServer().onMessage((frame) => frozen || socket.send(frame));
   });
-  await operator.open(towerUrl);
+  await operator.open(tower.url);
   await operator.loadScenario("Building site");
   await expectLivePicture(operator, "H.264");
   await operator.placeAt(10);
@@ -123,12 +118,12 @@ test("a frozen picture is marked, and ages the loop until video is turned off", 
   await expectLivePicture(operator, "H.264");
 });
 
-test("plain HTTP gets JPEG and a hint, on a preset link", async ({ operator, towerUrl }) => {
+test("plain HTTP gets JPEG and a hint, on a preset link", async ({ operator, tower }) => {
   const { page } = operator;
-  await operator.open(towerUrl.replace("127.0.0.1", LAN_NAME));
+  await operator.open(tower.url.replace("127.0.0.1", LAN_NAME));
   expect(await page.evaluate(() => "VideoDecoder" in window)).toBe(false);
   await operator.button("LTE").click();
-  const shape = async () => (await (await fetch(`${towerUrl}/api/v1/vehicles`)).json())[0].shape;
+  const shape = async () => (await tower.get("/api/v1/vehicles"))[0].shape;
   await expect.poll(shape).toMatchObject({ rtt_ms: 80, uplink_kbit_s: 5000 });
   await expectLivePicture(operator, "JPEG");
   await expect(operator.region("Cameras")).toContainText("Open the tower over HTTPS");

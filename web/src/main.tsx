@@ -1,6 +1,9 @@
 import "@fontsource-variable/inter";
 import "./app/theme.css";
 import { render } from "preact";
+import { Badge } from "./account/Badge";
+import { signedIn } from "./account/SignIn";
+import { session } from "./account/session";
 import { App } from "./app/App";
 import { Desk } from "./app/desk";
 import { Identity } from "./link/identity";
@@ -15,11 +18,26 @@ function tabStorage(): Storage | null {
   }
 }
 
+const root = document.getElementById("app") as HTMLElement;
+// The station opens its socket at once, so it is made only now.
+const facts = await signedIn(root);
+
 const scheme = location.protocol === "https:" ? "wss" : "ws";
+const identity = new Identity(tabStorage());
 const station = new Station({
-  openSocket: () => new WebSocket(`${scheme}://${location.host}/ws/v1/operator`),
-  identity: new Identity(tabStorage()),
+  openSocket: () => session.watch(new WebSocket(`${scheme}://${location.host}/ws/v1/operator`)),
+  identity,
   pageVisible: () => document.visibilityState === "visible",
 });
 
-render(<App desk={new Desk(station)} />, document.getElementById("app") as HTMLElement);
+session.controlledVehicle = () => (station.inControl.peek() ? station.watching.peek() : null);
+// Whoever signs in next in this tab must not find a vehicle claimed for them.
+session.ended.listen(() => identity.renew());
+session.warned.listen((minutes) =>
+  station.notices.post(
+    `Your sign-in ends in ${minutes} min, which stops a vehicle that you drive. Sign out and in again before then.`,
+  ),
+);
+session.begin(facts);
+
+render(<App desk={new Desk(station)} account={<Badge station={station} />} />, root);

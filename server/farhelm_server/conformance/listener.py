@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import secrets
 import socket
 import time
 from collections.abc import Callable
@@ -24,8 +25,9 @@ _WRITE_LIMIT_S = 1.0
 class Listener:
     """Takes one vehicle at a time."""
 
-    def __init__(self, examination: Examination) -> None:
-        self._examination = examination
+    def __init__(self, examination: Examination, token: str | None = None) -> None:
+        """Without a token any vehicle is taken, which is only for loopback."""
+        self._examination, self._token = examination, token
         self._vehicle: ServerConnection | None = None
         self.wrong_route: str | None = None
         """The last that was asked for, the video's aside."""
@@ -55,6 +57,10 @@ class Listener:
                 await self._write(examination.probe.outbox)
 
     def _check_route(self, connection: ServerConnection, request: Request) -> Response | None:
+        shown = " ".join(request.headers.get_all("Authorization")).encode(errors="replace")
+        if self._token and not secrets.compare_digest(shown, f"Bearer {self._token}".encode()):
+            text = "Give the token that `farhelm check-vehicle` has printed.\n"
+            return connection.respond(HTTPStatus.UNAUTHORIZED, text)
         path = request.path.partition("?")[0]
         if path == ROUTE and self._examination.probe.accepting:
             return None
