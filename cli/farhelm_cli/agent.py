@@ -14,10 +14,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from farhelm_cli import options, vehicle_access
+from farhelm_cli import options, recording_options, store, vehicle_access
 from farhelm_cli.errors import fail
 
 if TYPE_CHECKING:
+    from farhelm_agent.black_box import BlackBox
     from farhelm_agent.hosting.guard import GuardedVehicle
     from farhelm_agent.settings import AgentSettings
     from farhelm_agent.tower_access import TowerAccess
@@ -44,31 +45,40 @@ def agent(
     tower_ca: vehicle_access.TowerCa = None,
     tls_cert: vehicle_access.TlsCert = None,
     tls_key: vehicle_access.TlsKey = None,
+    black_box: recording_options.BlackBoxFolder = None,
+    black_box_mb: recording_options.BlackBoxMb = 500,
+    no_black_box: recording_options.NoBlackBox = False,
 ) -> None:
     """Run the agent on a real vehicle."""
     options.check_name_and_tower(name, tower)
     access = vehicle_access.read(tower, token_file, tower_ca, tls_cert, tls_key)
     chosen = options.read_settings(settings)
+    usual_folder = store.data_folder(None) / "black-box"
+    keeping = recording_options.black_box(black_box, black_box_mb, usual_folder, no_black_box)
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%X")
     logging.getLogger("farhelm_agent").setLevel(logging.INFO)
     _on_signal(_interrupt)
-    with contextlib.suppress(KeyboardInterrupt):
+    with contextlib.suppress(KeyboardInterrupt), keeping as box:
         guarded = _open(vehicle, vehicle_config, chosen)
         try:
             options.compile_kernels(simulator=False)
-            asyncio.run(_run(name, guarded, access, chosen))
+            asyncio.run(_run(name, guarded, access, chosen, box))
         finally:
             _on_signal(lambda: None)  # nothing may keep the last command from the vehicle
             guarded.close()
 
 
 async def _run(
-    name: str, vehicle: "GuardedVehicle", tower: "TowerAccess", settings: "AgentSettings"
+    name: str,
+    vehicle: "GuardedVehicle",
+    tower: "TowerAccess",
+    settings: "AgentSettings",
+    black_box: "BlackBox | None",
 ) -> None:
     from farhelm_agent.hosting.host import host
 
     leave, loop = asyncio.Event(), asyncio.get_running_loop()
-    hosting = asyncio.create_task(host(name, vehicle, tower, settings, leave))
+    hosting = asyncio.create_task(host(name, vehicle, tower, settings, leave, black_box))
 
     def asked_to_leave() -> None:
         if leave.is_set():

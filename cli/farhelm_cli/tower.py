@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from farhelm_cli import certificates, options, store
+from farhelm_cli import certificates, options, recording_options, store
 from farhelm_cli.errors import fail
 from farhelm_protocol.messages.session import MAX_TRACES
 
@@ -51,6 +51,9 @@ def tower(
         _option("--client-ca", "Vehicles need a certificate from this authority.", metavar="FILE"),
     ] = None,
     session_hours: Annotated[float, _option("--session-hours", "How long a sign-in lasts.")] = 12.0,
+    keep_gb: recording_options.KeepGb = 10.0,
+    keep_days: recording_options.KeepDays = 90.0,
+    shared_gb: recording_options.SharedGb = 2.0,
     log_format: Annotated[
         Literal["auto", "text", "json"],
         _option("--log-format", "By default text at a terminal, and JSON elsewhere."),
@@ -89,6 +92,7 @@ def tower(
         trusted_proxies=tuple(trusted_proxy or ()),
         vehicle_certificates=client_ca is not None,
         session_s=session_hours * 3600,
+        recordings=recording_options.retention(keep_gb, keep_days, shared_gb),
         shaping=shaping,
         link=options.link_shape(rtt_ms, jitter_ms),
         traces=traces,
@@ -169,6 +173,10 @@ def _greeting(server: "TowerServer", flags: str) -> str:
             f"    farhelm sim building-site --tower {server.url}"
             " --name car-1 --token-file car-1.token",
         ]
+        if server.url.startswith("https:"):
+            lines.append("Use the name in the certificate, and --tower-ca for your own authority.")
+        if server.services.settings.vehicle_certificates:
+            lines.append("Give the vehicle's certificate too, with --tls-cert and --tls-key.")
     else:
         lines.append(f"For a lost password: farhelm user passwd NAME{flags}")
     return "\n".join(lines)

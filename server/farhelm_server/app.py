@@ -16,6 +16,7 @@ from farhelm_server.audit.routes import audit_routes
 from farhelm_server.backend.interface import BackendError
 from farhelm_server.guard import BodyLimit, PrivateAnswers, SiteGuard
 from farhelm_server.metrics import CONTENT_TYPE
+from farhelm_server.recordings.routes import DRIVES_PATH, drive_routes
 from farhelm_server.services import Services
 from farhelm_server.workstation import BUILT_PAGE, Workstation
 
@@ -31,7 +32,7 @@ def create_app(services: Services, page: Path = BUILT_PAGE) -> FastAPI:
         redoc_url=None,
     )
     # A request passes these from the last to the first.
-    app.add_middleware(BodyLimit, uploads=())
+    app.add_middleware(BodyLimit, uploads=(DRIVES_PATH,))
     if settings.sign_in:
         app.add_middleware(Gate, services.keyring, services.audit, settings.vehicle_certificates)
     else:
@@ -40,6 +41,7 @@ def create_app(services: Services, page: Path = BUILT_PAGE) -> FastAPI:
     app.add_middleware(PrivateAnswers)
     app.include_router(account_routes(services))
     app.include_router(audit_routes(services.audit))
+    app.include_router(drive_routes(services.recordings, services.audit))
 
     @app.exception_handler(BackendError)
     async def unavailable(_: Request, error: BackendError) -> Response:

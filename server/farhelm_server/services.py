@@ -12,6 +12,7 @@ from farhelm_server.backend.interface import Backend, BackendError
 from farhelm_server.backend.local import LocalBackend
 from farhelm_server.backend.nats_backend import NatsBackend
 from farhelm_server.metrics import Metrics, Tally
+from farhelm_server.recordings.service import Recordings
 from farhelm_server.settings import TowerSettings
 from farhelm_server.switchboard import Switchboard
 from farhelm_server.tower import Tower
@@ -41,14 +42,16 @@ class Services:
         self.first_password: str | None = None
         """Of the supervisor that this start has made."""
         tally = Tally()
-        self.tower = Tower(settings, backend=self.backend, witnesses=[tally, self.audit])
+        self.recordings = Recordings(settings.recordings, settings.data_dir, self.backend)
+        witnesses = [tally, self.audit, self.recordings.recorder]
+        self.tower = Tower(settings, backend=self.backend, witnesses=witnesses)
         self.switchboard = Switchboard(self.tower)
         self.metrics = Metrics(self.tower, tally)
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         """Raises BackendError on entry."""
-        async with self.backend.running():
+        async with self.backend.running(), self.recordings.running(self.tower.alert):
             await self.audit.store.read(None, 1)  # no tower starts without its audit log
             tasks = []
             if self.settings.sign_in:

@@ -17,6 +17,7 @@ from pydantic import (
 from farhelm_protocol import LinkShape
 from farhelm_protocol.messages.session import MAX_TRACES, MAX_VEHICLES
 from farhelm_protocol.traces import LinkTrace
+from farhelm_server.recordings.settings import RecordingSettings
 
 
 class TowerSettings(BaseModel):
@@ -34,6 +35,7 @@ class TowerSettings(BaseModel):
     """For accounts and recordings. With None, nothing outlasts the process."""
     nats_url: SecretStr | None = None
     """Of the NATS server that this tower shares with others. It may hold a password."""
+    recordings: RecordingSettings = RecordingSettings()
 
     sign_in: bool = False
     """Without it everybody is a supervisor, and the tower will listen only on loopback."""

@@ -38,6 +38,11 @@ ALLOWED = {
     "GET /api/v1/queue": PEOPLE,
     "GET /api/v1/audit": {"supervisor"},
     "GET /api/v1/audit.csv": {"supervisor"},
+    "GET /api/v1/drives": PEOPLE,
+    "POST /api/v1/drives": {"supervisor"},
+    "GET /api/v1/drives/{drive_id}": PEOPLE,
+    "GET /api/v1/drives/{drive_id}/frames": PEOPLE,
+    "GET /api/v1/drives/{drive_id}/mcap": PEOPLE,
     "WS /ws/v1/operator": PEOPLE,
     "WS /ws/v1/operator/video": PEOPLE,
     "WS /ws/v1/vehicle": {"vehicle"},
@@ -156,6 +161,8 @@ def test_a_hostile_vehicle_name_is_refused_at_every_entrance(site, tower, caller
             reason = wait_for(peer, wire.Refusal).reason
         assert reason.code == "invalid", route
         assert re.search("vehicle.*pattern", reason.text), route
+    drives = ask(tower, "GET", "/api/v1/drives", callers["viewer"], params={"vehicle": name})
+    assert drives.json()["drives"] == []
     for command in ("create", "revoke"):
         result = site.attempt("token", command, name)
         assert (result.exit_code, "letters, digits, dots" in result.stderr) == (2, True)

@@ -21,6 +21,11 @@ EXAMPLE = Path(__file__).parents[2] / "examples" / "yard_car.py"
 COMMAND = [sys.executable, "-m", "farhelm_cli", "agent"]
 
 
+@pytest.fixture(autouse=True)
+def own_black_box(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
+
+
 def test_the_example_drives_due_east_and_is_stopped_when_the_agent_is_terminated(tmp_path):
     settings = tmp_path / "settings.toml"
     settings.write_text('modes = ["corridor", "goal"]\n' + LENIENT)

@@ -6,6 +6,7 @@ import secrets
 import time
 
 from farhelm_agent.agent import Agent
+from farhelm_agent.black_box import BlackBox
 from farhelm_agent.geography import tie_point, utm_zone
 from farhelm_agent.hosting.guard import GuardedVehicle
 from farhelm_agent.mapping import grids
@@ -39,10 +40,12 @@ async def host(
     tower: TowerAccess,
     settings: AgentSettings,
     leave: asyncio.Event,
+    black_box: BlackBox | None = None,
 ) -> None:
     """Until `leave` is set and the vehicle has stopped. The caller closes the vehicle."""
     cameras = vehicle.cameras.cameras if vehicle.cameras else []
-    agent = Agent(name, secrets.token_hex(8), vehicle, settings, cameras=cameras)
+    boot = secrets.token_hex(8)
+    agent = Agent(name, boot, vehicle, settings, cameras=cameras, black_box=black_box)
     video = VideoSender(agent, vehicle.cameras) if vehicle.cameras and cameras else None
     vehicle.start()
     async with asyncio.TaskGroup() as tasks:
