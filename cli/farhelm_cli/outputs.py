@@ -17,8 +17,13 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the figures as JSON.
 _PLOT_SUFFIXES = ("", ".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
 
-def check_outputs(trace: Path | None, plot: Path | None, source: Path | None = None) -> None:
-    for output in filter(None, (trace, plot)):
+def check_outputs(
+    trace: Path | None, plot: Path | None, source: Path | None = None, record: Path | None = None
+) -> None:
+    outputs = [each for each in (trace, plot, record) if each]
+    for output in outputs:
+        if sum(each.resolve() == output.resolve() for each in outputs) > 1:
+            fail(f"{output}: give each output a file of its own")
         if output.is_dir() or not output.parent.is_dir():
             fail(f"{output}: give a file in a folder that exists")
         if source and source.exists() and output.exists() and output.samefile(source):
@@ -37,8 +42,9 @@ def print_figures(figures: Mapping[str, object], as_json: bool) -> None:
 
 
 @contextmanager
-def writing() -> Iterator[None]:
+def writing(path: Path | None = None) -> Iterator[None]:
+    """`path` is for the errors that name no file, such as a full disk."""
     try:
         yield
     except OSError as error:
-        fail(f"{error.filename}: cannot be written: {error.strerror}")
+        fail(f"{error.filename or path}: cannot be written: {error.strerror}")

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 from farhelm_cli import options, outputs
+from farhelm_cli.errors import fail
 from farhelm_protocol.messages.base import Mode
 
 
@@ -19,17 +21,33 @@ def run(
     predictive: Annotated[
         bool, typer.Option(help="Whether the direct operator has the predictive display.")
     ] = True,
+    assistance: Annotated[
+        bool, typer.Option(help="Whether direct driving has the cruise control and the gate.")
+    ] = True,
     solver: Annotated[
         Literal["daqp", "osqp"], typer.Option(help="The MPC's solver; the other is its fallback.")
     ] = "daqp",
     rtt_ms: options.RttMs = 0.0,
     jitter_ms: options.JitterMs = 0.0,
     link_trace: options.TraceFile = None,
+    link_trace_at: Annotated[
+        float, typer.Option(metavar="S", help="Start so far into the recorded link.")
+    ] = 0.0,
     cut_link_at: Annotated[
         float, typer.Option(metavar="S", show_default=False, help="Cut the link for good then.")
     ] = math.inf,
+    disturbance: Annotated[
+        str,
+        typer.Option(
+            help="Any of slow, quick, understeer, oversteer, pose-noise and dropped-scans,"
+            " joined by +."
+        ),
+    ] = "none",
     seed: options.Seed = 0,
     trace: outputs.TraceFile = None,
+    record: Annotated[
+        Path | None, typer.Option(metavar="F.mcap", help="Record the drive, as a tower does.")
+    ] = None,
     plot: outputs.PlotFile = None,
     as_json: outputs.AsJson = False,
 ) -> None:
@@ -37,20 +55,52 @@ def run(
 
     Exits with 0 after an arrival without contact, 1 otherwise, and 2 for bad input.
     """
+    from farhelm_agent.files import InputError
     from farhelm_agent.settings import TrajectorySettings
+    from farhelm_sim.disturbances import disturbance_named
     from farhelm_sim.drive import drive, outcome_of
 
     traces = options.read_traces(link_trace)
     link = options.link_shape(rtt_ms, jitter_ms, traces)
     options.check_range("--cut-link-at", cut_link_at, 0)
-    outputs.check_outputs(trace, plot, Path(scenario))
+    options.check_range("--link-trace-at", link_trace_at, 0, 1e6)
+    if link_trace_at and not traces:
+        fail("--link-trace-at: give --link-trace too")
+    if not assistance and mode != "direct":
+        fail("--no-assistance: only direct driving can do without; give --mode direct")
+    try:
+        worse = disturbance_named(disturbance)
+    except InputError as error:
+        fail(str(error))
+    outputs.check_outputs(trace, plot, Path(scenario), record)
     loaded = options.read_scenario(scenario)
     settings = replace(
         options.agent_settings(planner, tracker), trajectory=TrajectorySettings(solver=solver)
     )
-    finished = drive(
-        loaded, link, seed, cut_link_at, settings, mode, predictive=predictive, traces=traces
+    driving = partial(
+        drive,
+        loaded,
+        link,
+        seed,
+        cut_link_at,
+        settings,
+        mode,
+        predictive=predictive,
+        traces=traces,
+        trace_start_s=link_trace_at,
+        disturbance=worse,
+        assisted=assistance,
     )
+    if record:
+        from farhelm_sim.live import mission_of
+        from farhelm_sim.run_recorder import RunRecorder
+
+        with outputs.writing(record):
+            recorder = RunRecorder(record, mission_of(loaded))
+            finished = driving(witnesses=[recorder], watch=recorder.watch)
+            recorder.finish(finished)
+    else:
+        finished = driving()
     outcome = outcome_of(finished)
     outputs.print_figures(asdict(outcome), as_json)
     if trace or plot:
