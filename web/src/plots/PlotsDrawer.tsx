@@ -2,7 +2,7 @@ import { useMemo } from "preact/hooks";
 import { HISTORY_S } from "../station/history";
 import type { Station } from "../station/station";
 import { CHARTS, chartData, MEASURED, PLANNED } from "./charts";
-import { LINK_CHARTS, LINK_HISTORY_S, type LinkHistory } from "./linkHistory";
+import { LINK_CHARTS, LINK_HISTORY_S, type LinkFigures } from "./linkHistory";
 import { Plot, type PlotSpec } from "./Plot";
 import "./plots.css";
 
@@ -22,7 +22,7 @@ const drivingPlots = (station: Station) =>
     }),
   );
 
-const linkPlots = (link: LinkHistory) =>
+const linkPlots = (link: LinkFigures) =>
   LINK_CHARTS.map(
     (chart): PlotSpec => ({
       ...chart,
@@ -33,7 +33,7 @@ const linkPlots = (link: LinkHistory) =>
     }),
   );
 
-export function PlotsDrawer({ station, link }: { station: Station; link: LinkHistory }) {
+export function PlotsDrawer({ station, link }: { station: Station; link: LinkFigures }) {
   const driving = useMemo(() => drivingPlots(station), [station]);
   const network = useMemo(() => linkPlots(link), [link]);
   return (

@@ -6,13 +6,13 @@ import type { Station } from "../station/station";
 export const LINK_HISTORY_S = 60;
 const SAMPLE_S = 0.5;
 
-interface LinkSample {
+export interface LinkSample {
   atS: number;
   roundTripMs: number | null;
   loopMs: number | null;
   overdueMs: number;
   controlKbitS: number;
-  videoKbitS: number;
+  videoKbitS: number | null;
   limitKbitS: number | null;
 }
 
@@ -46,6 +46,24 @@ export const LINK_CHARTS: LinkChart[] = [
 /** A limit this many times above all use would flatten the lines that matter. */
 const DISTANT_LIMIT = 4;
 
+/** uPlot's columns: seconds before now, then the chart's lines. */
+export function linkColumns(
+  all: LinkSample[],
+  { lines }: LinkChart,
+  now: number,
+): [number[], ...(number | null)[][]] {
+  const most = Math.max(0, ...all.map((each) => each.controlKbitS + (each.videoKbitS ?? 0)));
+  const samples = all.map((sample) =>
+    (sample.limitKbitS ?? 0) > DISTANT_LIMIT * most ? { ...sample, limitKbitS: null } : sample,
+  );
+  return [
+    samples.map(({ atS }) => atS - now),
+    ...lines.map(({ field }) => samples.map((sample) => sample[field])),
+  ];
+}
+
+export type LinkFigures = Pick<LinkHistory, "data">;
+
 /** The last minute of the watched vehicle's link, on the page's clock, as stalls stop all others. */
 export class LinkHistory {
   #samples: LinkSample[] = [];
@@ -59,17 +77,8 @@ export class LinkHistory {
     setInterval(() => this.#sample(), SAMPLE_S * 1000);
   }
 
-  /** uPlot's columns: seconds before now, then the chart's lines. */
-  data({ lines }: LinkChart): [number[], ...(number | null)[][]] {
-    const most = Math.max(0, ...this.#samples.map((each) => each.controlKbitS + each.videoKbitS));
-    const samples = this.#samples.map((sample) =>
-      (sample.limitKbitS ?? 0) > DISTANT_LIMIT * most ? { ...sample, limitKbitS: null } : sample,
-    );
-    const now = nowS();
-    return [
-      samples.map(({ atS }) => atS - now),
-      ...lines.map(({ field }) => samples.map((sample) => sample[field])),
-    ];
+  data(chart: LinkChart) {
+    return linkColumns(this.#samples, chart, nowS());
   }
 
   #sample(): void {
