@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from farhelm_cli import options, vehicle_access
+from farhelm_cli import options, recording_options, vehicle_access
 
 
 def sim(
@@ -22,6 +22,8 @@ def sim(
     tower_ca: vehicle_access.TowerCa = None,
     tls_cert: vehicle_access.TlsCert = None,
     tls_key: vehicle_access.TlsKey = None,
+    black_box: recording_options.BlackBoxFolder = None,
+    black_box_mb: recording_options.BlackBoxMb = 500,
 ) -> None:
     """Connect a simulated vehicle and its agent to a tower."""
     from farhelm_sim.live import simulate
@@ -31,7 +33,8 @@ def sim(
     access = vehicle_access.read(tower, token_file, tower_ca, tls_cert, tls_key)
     settings = options.agent_settings(planner, tracker)
     loaded = options.read_scenario(scenario)
+    keeping = recording_options.black_box(black_box, black_box_mb)
     options.compile_kernels()
     logging.getLogger("farhelm_agent").setLevel(logging.INFO)
-    with contextlib.suppress(KeyboardInterrupt):
-        asyncio.run(simulate(name, loaded, access, settings, seed))
+    with contextlib.suppress(KeyboardInterrupt), keeping as box:
+        asyncio.run(simulate(name, loaded, access, settings, seed, black_box=box))
