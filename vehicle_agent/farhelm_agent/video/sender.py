@@ -91,17 +91,18 @@ class VideoSender:
             feed.break_off()
             return
         feed.sent(len(encoded.data), now)
-        self._channel.send(
-            VideoFrame(
-                boot=self._agent.hello.boot,
-                camera=feed.wish.camera,
-                codec=feed.wish.codec,
-                pose=pose,
-                key=encoded.key,
-                stamp=stamp,
-                data=encoded.data,
-            )
+        frame = VideoFrame(
+            boot=self._agent.hello.boot,
+            camera=feed.wish.camera,
+            codec=feed.wish.codec,
+            pose=pose,
+            key=encoded.key,
+            stamp=stamp,
+            data=encoded.data,
         )
+        self._channel.send(frame)
+        if self._agent.black_box:
+            self._agent.black_box.note(frame, now)
 
     def _follow(self, demand: VideoDemand, now: float) -> None:
         if not self._feeds:
