@@ -44,7 +44,7 @@ def test_the_78_second_outage_of_an_lte_drive(shared, tmp_path, mode):
     check(found, returns, at_least_m=2, stalled=slice(2, 14))
 
 
-@pytest.mark.parametrize(("mode", "begin_s"), [("corridor", 252)])
+@pytest.mark.parametrize(("mode", "begin_s"), [("corridor", 252), ("direct", 549)])
 def test_an_lte_link_that_fades_to_a_trickle_and_returns(shared, tmp_path, mode, begin_s):
     trace, returns = lte_drive_from(shared, tmp_path, begin_s, seconds=16)
     found = stalls.drive_through(trace, mode, 16, weigh_every_s=16)
