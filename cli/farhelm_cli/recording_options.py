@@ -55,14 +55,20 @@ def black_box(
     options.check_range("--black-box-mb", megabytes, 10, 1e9)
     if folder and off:
         fail("--no-black-box: leave out --black-box")
-    folder = folder or default
-    if folder is None or off:
+    chosen = folder or default
+    if chosen is None or off:
         return contextlib.nullcontext()
     try:
-        box = BlackBox(BlackBoxSettings(folder, max_bytes=round(megabytes * 1e6)))
+        chosen.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        box = BlackBox(BlackBoxSettings(chosen, max_bytes=round(megabytes * 1e6)))
+        if os.access(chosen, os.W_OK | os.X_OK):
+            return box
+        cause: object = "it may not be written to"
     except OSError as error:
-        cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
-        fail(f"{folder}: cannot use it for the black box: {cause}. Choose another --black-box.")
-    if not os.access(folder, os.W_OK | os.X_OK):
-        fail(f"{folder}: the black box cannot write there. Choose another --black-box.")
-    return box
+        cause = "a file is in the way" if isinstance(error, FileExistsError) else error.strerror
+    problem = f"{chosen}: cannot use it for the black box: {cause}. Choose another --black-box."
+    if folder:
+        fail(problem)
+    # A vehicle with a read-only disk must still be able to call for help.
+    typer.echo(f"Warning: no incidents are kept. {problem}", err=True)
+    return contextlib.nullcontext()

@@ -112,15 +112,18 @@ def test_the_summary_leaves_out_noise_at_rest_and_jumps(tmp_path):
     assert (summary.operators, summary.modes) == (["Ada", "Bo"], ["corridor"])
 
 
-def test_seeking_shows_what_playing_from_the_start_would(tmp_path):
+@pytest.mark.parametrize("flush_s", [0.5, 9])
+def test_seeking_shows_what_playing_from_the_start_would(tmp_path, flush_s):
     chance = random.Random(1)
     entries = [(0.0, samples.vehicle_hello()), (0.0, wire.Lanes(lanes=[]))]
     for step in range(300):
         at_s = step / 10
-        entries += [(at_s, samples.state(at_s)), (at_s, files.picture(at_s, step % 70 == 5))]
+        entries.append((at_s, samples.state(at_s)))
+        if at_s < 24:
+            entries.append((at_s, files.picture(at_s, step % 70 == 5)))
         if chance.random() < 0.3:
             entries.append((at_s, samples.tile(chance.randrange(9), seed=step)))
-    recording = Recording(files.write(tmp_path / "a.mcap", entries))
+    recording = Recording(files.write(tmp_path / "a.mcap", entries, flush_s=flush_s))
 
     def shown(entries):
         newest, video = {}, []

@@ -22,6 +22,7 @@ def link(online):
 FREE = moving(0.0)
 GATED = because("gate_obstacle", gate_rule="gate_obstacle")
 STOP = Commanded(samples.command(wire.EmergencyStop, id="s1"), "Bo")
+RESTART = Commanded(samples.command(wire.LoadScenario, id="l1", scenario="site"), "Ada")
 STOPPED = because("emergency_stop", phase="emergency_stop")
 (DIRECT,) = (each for each in samples.ONE_OF_EACH if type(each) is wire.DirectState)
 CASES = {
@@ -48,6 +49,7 @@ CASES = {
     "a take-over": ([held_by("Ada"), held_by("Bo"), held_by(None)], ["control_changed"]),
     "a lost link": ([held_by("Ada"), link(False), link(False), link(True)], ["link_lost"]),
     "a lost link that nobody needs": ([link(False)], []),
+    "a simulator that restarts": ([held_by("Ada"), RESTART, link(False)], []),
     "contact": ([wire.Mission(title="", problem="", outcome="contact")] * 2, ["contact"]),
 }
 

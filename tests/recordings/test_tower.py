@@ -52,8 +52,8 @@ def test_a_killed_towers_drive_opens_there_and_on_any_other_tower(tmp_path, monk
     with NatsServer(tmp_path / "nats") as nats, live.tower(tmp_path / "other", nats.url) as other:
         with tower_process(doomed, nats.url) as (process, url), live.Driving(url) as driving:
             (drive,) = eventually(lambda: listed(other.url))
-            early = frames(other.url, drive)
-            eventually(lambda: len(frames(other.url, drive)) > len(early) + 15)
+            early = frames(other.url, drive, seconds=30)
+            eventually(lambda: len(frames(other.url, drive, seconds=30)) > len(early) + 15)
             last_relayed = driving.heard[wire.VehicleState].stamp
             process.kill()
         (path,) = doomed.glob("recordings/*.mcap")
@@ -90,6 +90,22 @@ def test_the_copies_in_nats_keep_to_their_bound(tmp_path):
             lambda: sorted(key for key, each in dict(copies).items() if each.whole) == newest
         )
         assert len(newest) < len(listed(one.url)) == 3
+
+
+def test_a_drive_is_whole_on_other_towers_after_nats_has_died_in_its_course(tmp_path):
+    with NatsServer(tmp_path / "nats") as nats, live.tower(tmp_path / "2", nats.url) as other:
+        copies = other.services.recordings.shared.copies
+        with live.tower(tmp_path / "1", nats.url) as one, live.Driving(one.url):
+            (drive,) = eventually(lambda: listed(other.url))
+            nats.kill()
+            assert get(other.url, f"/{drive['id']}").status_code == 503
+            assert frames(one.url, drive)
+            nats.start()
+            before = copies[drive["id"]].published_bytes
+            eventually(lambda: listed(other.url)[0]["size_bytes"] > before + 2000)
+        eventually(lambda: listed(other.url)[0]["outcome"] != "recording")
+        original = tmp_path / "1" / "recordings" / f"{drive['id']}.mcap"
+        assert get(other.url, f"/{drive['id']}/mcap").content == original.read_bytes()
 
 
 def test_a_full_disk_raises_an_alert_stops_no_driving_and_heals(tmp_path, monkeypatch):

@@ -69,7 +69,7 @@ class BlackBox:
 
     def __init__(self, settings: BlackBoxSettings) -> None:
         """Raises OSError if the folder cannot be made."""
-        settings.folder.mkdir(parents=True, exist_ok=True)
+        settings.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         self._queue: deque[tuple[Item | Actuation, Reason | None, float]] = deque(
             maxlen=_MAX_ENTRIES
         )
@@ -177,7 +177,7 @@ class _Tape:
         folder = self._settings.folder
         self._started = self._recent[0].at_s if self._recent else now
         started_at = time.time() - (now - self._started)
-        folder.mkdir(parents=True, exist_ok=True)
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         _make_room(folder, self._settings.max_bytes * (1 - 1 / _FILES_PER_BUDGET))
         path = folder / f"{new_id(started_at)}{SUFFIX}"
         vehicle = self._opening.hello.vehicle

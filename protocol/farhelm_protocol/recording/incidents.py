@@ -3,10 +3,10 @@
 import math
 from collections import deque
 
-from farhelm_protocol.messages.commands import EmergencyStop
+from farhelm_protocol.messages.commands import EmergencyStop, LoadScenario
 from farhelm_protocol.messages.direct import DirectState
 from farhelm_protocol.messages.session import Lease, VehicleSummary
-from farhelm_protocol.messages.telemetry import Mission, VehicleState
+from farhelm_protocol.messages.telemetry import IntentResult, Mission, VehicleState
 from farhelm_protocol.recording.entries import Actuated, Commanded, Incident, Item
 
 STANDING_MPS = 0.05
@@ -31,6 +31,8 @@ class IncidentFinder:
         self._holder: str | None = None
         self._stop_ids: deque[str] = deque(maxlen=32)
         self._stop_awaited = False
+        self._restart: str | None = None
+        """The intent that restarts a simulated vehicle, which then hangs up."""
         self._lasting: dict[str, str] = {}
         """The kind of incident that each sort of message showed last."""
         self._ended_at: dict[str, float] = {}
@@ -39,6 +41,10 @@ class IncidentFinder:
         found: list[Incident | None] = []
         if isinstance(item, Commanded):
             found = [self._stop_sent(item)]
+            if type(item.command) is LoadScenario and not item.tower_refusal:
+                self._restart = item.command.id
+        elif type(item) is IntentResult and item.id == self._restart and item.refusal:
+            self._restart = None
         elif type(item) is VehicleState:
             found = [self._latched(item), self._fault(item, now), self._gated(item, now)]
             self._state = item
@@ -51,7 +57,8 @@ class IncidentFinder:
             contact = "The vehicle touched something" if item.outcome == "contact" else None
             found = [self._begun("mission", "contact", contact, now)]
         elif type(item) is VehicleSummary:
-            lost = not item.online and (self._holder or "link" in self._lasting)
+            needed = (self._holder and not self._restart) or "link" in self._lasting
+            lost = needed and not item.online
             found = [self._begun("link", "link_lost", "The link was lost" if lost else None, now)]
         elif type(item) is Lease:
             before, self._holder = self._holder, item.holder

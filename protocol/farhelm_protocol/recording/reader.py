@@ -4,6 +4,7 @@ import bisect
 import time
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -16,6 +17,8 @@ from farhelm_protocol.recording.entries import Entry, Incident
 from farhelm_protocol.recording.opening import LASTING, MAX_TILES, MAX_VIDEO_FRAMES, VIDEO_LASTS_S
 
 MAX_MARKS = 1000
+_FROZEN_REACH_S = 15.0
+"""More than the time between key frames."""
 _HELLO = topics.TOPICS[VehicleHello]
 _LASTING_TOPICS = frozenset(topics.TOPICS[model] for model in LASTING)
 _PARSED_TOPICS = frozenset({topics.TILES, topics.TOPICS[Incident]})
@@ -88,24 +91,29 @@ class Recording:
                     wanted = (chunk, index) in found or age_s <= history_s.get(topic, 0.0)
                     if age_s > 0 and (wanted or (chunk == settled and topic in _LASTING_TOPICS)):
                         kept.append(message)
-            video = self._video_before(file, at_s, keys_s)
+            settled_s = self._chunk_ends_s[settled - 1] if settled else 0.0
+            video = self._video_before(file, at_s, keys_s, settled_s)
         hellos = [each for each in kept if each.channel.topic == _HELLO]
         others = [each for each in kept if each.channel.topic != _HELLO]
         return list(self._decoded([*hellos[-1:], *others, *video]))
 
     def _video_before(
-        self, file: BinaryIO, at_s: float, keys_s: dict[Hashable, float]
+        self, file: BinaryIO, at_s: float, keys_s: dict[Hashable, float], settled_s: float
     ) -> list[Posted]:
-        recent = self._between(file, at_s - VIDEO_LASTS_S, at_s)
-        feeds = {each.channel.topic for each in recent if _is_video(each.channel.topic)}
+        """`keys_s` has each feed's last key frame up to `settled_s`."""
+        recent = self._between(file, min(at_s - VIDEO_LASTS_S, settled_s), at_s)
+        feeds = {each.channel.topic: at_s for each in recent if _is_video(each.channel.topic)}
+        if keys_s and not feeds:
+            # In a stall, the picture that froze.
+            last = max(keys_s, key=keys_s.__getitem__)
+            feeds = {str(last): min(at_s, keys_s[last] + _FROZEN_REACH_S)}
         frames: list[Posted] = []
-        for feed in sorted(feeds):
-            since = self._between(file, keys_s.get(feed, at_s - VIDEO_LASTS_S), at_s)
-            run = (each for each in since if each.channel.topic == feed)
-            taken = [each for each, _ in zip(run, range(MAX_VIDEO_FRAMES + 1), strict=False)]
+        for feed, until_s in feeds.items():
+            since = self._between(file, keys_s.get(feed, settled_s), until_s)
+            run = list(islice((m for m in since if m.channel.topic == feed), MAX_VIDEO_FRAMES + 1))
             # From a vehicle that withholds key frames, the picture returns with its next one.
-            frames += taken if len(taken) <= MAX_VIDEO_FRAMES else []
-        return frames
+            frames += run if len(run) <= MAX_VIDEO_FRAMES else []
+        return sorted(frames, key=lambda each: each.ns)
 
     def _slot_of(self, message: Posted) -> Hashable:
         topic = message.channel.topic

@@ -4,6 +4,7 @@ import contextlib
 import hashlib
 import io
 import logging
+import os
 import re
 import sqlite3
 import threading
@@ -99,10 +100,17 @@ class Library:
         return self.add(drive_id, summary, time.time())
 
     def trim(self, open_bytes: int) -> None:
-        """Apply the retention settings, leaving room for the files being written."""
-        settings, expired = self._settings, []
+        """Apply the retention settings, leaving room for the files being written.
+
+        Files that somebody has deleted are forgotten. Raises OSError.
+        """
+        settings, drives = self._settings, self.drives
+        present = set(os.listdir(self.folder))
+        expired = [key for key in drives if f"{key}{SUFFIX}" not in present]
         room, oldest = settings.keep_bytes - open_bytes, time.time() - settings.keep_days * DAY_S
-        newest_first = sorted(self.drives.values(), key=lambda drive: -drive.added_at)
+        newest_first = sorted(
+            (drives[key] for key in drives.keys() - expired), key=lambda drive: -drive.added_at
+        )
         for count, drive in enumerate(newest_first):
             room -= drive.size_bytes
             if room < 0 or drive.added_at < oldest or count >= settings.keep_count:

@@ -101,6 +101,8 @@ class Playback:
         self._opened[key] = opened
         async with opened.turn:
             if shared and copy and opened.fetched:
+                if not opened.path.exists():  # another tower with this folder has tidied up
+                    opened.fetched = Fetched(opened.path)
                 await shared.fetch(copy, opened.fetched)
             async with self._threads:
                 return await asyncio.to_thread(work, opened)

@@ -2,14 +2,16 @@
 
 import asyncio
 import contextlib
+import shutil
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Annotated, BinaryIO
 
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 from pydantic import BaseModel
-from starlette.background import BackgroundTask
 from starlette.requests import ClientDisconnect
 from starlette.responses import FileResponse
+from starlette.types import Receive, Scope, Send
 
 from farhelm_protocol.recording.container import MAX_DURATION_S
 from farhelm_protocol.recording.entries import RecordingError
@@ -26,7 +28,6 @@ DRIVES_PATH = "/api/v1/drives"
 MAX_UPLOAD_BYTES = 256 * 1024 * 1024
 MAX_STRETCH_S = 30.0
 UPLOAD_SILENCE_S = 30.0
-_PRIVATE = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
 
 
 class DrivePage(BaseModel):
@@ -44,6 +45,16 @@ class Mark(BaseModel):
 class DriveDetail(Drive):
     marks: list[Mark]
     """Its incidents."""
+
+
+class _PassingFile(FileResponse):
+    """Deleted once it is sent, or the sending has failed."""
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            await super().__call__(scope, receive, send)
+        finally:
+            Path(self.path).unlink(missing_ok=True)
 
 
 def drive_routes(recordings: Recordings, audit: AuditLog) -> APIRouter:
@@ -105,7 +116,7 @@ def drive_routes(recordings: Recordings, audit: AuditLog) -> APIRouter:
             rows = await playback.read(
                 find(drive_id), lambda each: packed_stretch(each, from_s, from_s + seconds, lead_in)
             )
-        return Response(rows, headers=_PRIVATE, media_type="application/msgpack")
+        return Response(rows, media_type="application/msgpack")
 
     @routes.get("/{drive_id}/mcap", response_class=FileResponse)
     async def download(
@@ -115,12 +126,10 @@ def drive_routes(recordings: Recordings, audit: AuditLog) -> APIRouter:
         with _explained():
             path, is_copy = await playback.finished_file(drive)
         note("drive_downloaded", drive, who, request)
-        return FileResponse(
+        return (_PassingFile if is_copy else FileResponse)(
             path,
-            headers=_PRIVATE,
             media_type="application/octet-stream",
             filename=f"{drive.id}.mcap",
-            background=BackgroundTask(path.unlink) if is_copy else None,
         )
 
     @routes.post("", status_code=201)
@@ -130,6 +139,9 @@ def drive_routes(recordings: Recordings, audit: AuditLog) -> APIRouter:
             raise HTTPException(429, "Another file is being uploaded. Try again in a moment.")
         async with uploading:
             with _explained(), contextlib.ExitStack() as tidying:
+                free = shutil.disk_usage(recordings.library.folder).free
+                if free < recordings.settings.spare_bytes + 2 * _announced_bytes(request):
+                    raise HTTPException(507, "The tower's disk is too full for this file.")
                 received, mended = playback.scratch_file(), playback.scratch_file()
                 for path in (received, mended):
                     tidying.callback(path.unlink, missing_ok=True)
@@ -151,9 +163,13 @@ def _mentions(drive: Drive, words: list[str]) -> bool:
     return all(word in text for word in words)
 
 
+def _announced_bytes(request: Request) -> int:
+    return min(int(request.headers.get("content-length", 0)), MAX_UPLOAD_BYTES + 1)
+
+
 async def _receive(request: Request, file: BinaryIO) -> None:
     too_large = HTTPException(413, f"A file may have {MAX_UPLOAD_BYTES >> 20} MiB at most.")
-    if int(request.headers.get("content-length", 0)) > MAX_UPLOAD_BYTES:
+    if _announced_bytes(request) > MAX_UPLOAD_BYTES:
         raise too_large
     pieces = request.stream()
     try:

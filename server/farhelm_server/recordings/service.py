@@ -103,7 +103,8 @@ class Recordings:
             self._trimmed_at = now
             takes = list(self._scribe.takes.values())
             open_bytes = sum(each.size_bytes for each in takes)
-            await asyncio.to_thread(library.trim, open_bytes)
+            with contextlib.suppress(OSError):  # the scribe reports a failing disk
+                await asyncio.to_thread(library.trim, open_bytes)
             if open_bytes > self.settings.keep_bytes / 2:
                 max(takes, key=lambda each: each.size_bytes).spent = True
         if now - self._mended_at > _MEND_S and not self._scribe.trouble:

@@ -92,6 +92,7 @@ class SharedDrives:
     async def tend(self, own: dict[str, Drive], path_of: Callable[[str], Path]) -> None:
         """Publish what is new of this tower's drives, and apply the retention settings."""
         if (jetstream := self._backend.jetstream) is None:
+            self.trouble = None  # the outage has an alert of its own
             return
         try:
             await self._prepare(jetstream)

@@ -37,7 +37,7 @@ function Incidents({ player, drive: { marks } }: { player: Player; drive: DriveD
 
 function Answer({ refusal }: Pick<Sent, "refusal">) {
   if (refusal) return <span data-tone="caution">Refused: {refusal.text}</span>;
-  return <span>{refusal === null ? "Accepted" : "Unanswered"}</span>;
+  return <span>{refusal === null ? "Accepted" : "No answer yet"}</span>;
 }
 
 function Commands({ log }: { log: CommandLog }) {
