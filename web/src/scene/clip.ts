@@ -18,14 +18,27 @@ function cut(line: readonly Point[], bound: HalfPlane): Point[][] {
   return stretches.filter((stretch) => stretch.length > 0);
 }
 
+/** The bounds that cut through some points, or null if one of them leaves all outside. */
+function crossing(points: readonly Point[], bounds: HalfPlane[]): HalfPlane[] | null {
+  const crossed: HalfPlane[] = [];
+  for (const bound of bounds) {
+    let inside = 0;
+    for (const point of points) if (bound(point) >= 0) inside += 1;
+    if (inside === 0) return null;
+    if (inside < points.length) crossed.push(bound);
+  }
+  return crossed;
+}
+
 export function clipLine(line: readonly Point[], bounds: HalfPlane[]): (readonly Point[])[] {
-  return bounds.reduce((lines, bound) => lines.flatMap((each) => cut(each, bound)), [line]);
+  const crossed = crossing(line, bounds);
+  return crossed?.reduce((lines, bound) => lines.flatMap((each) => cut(each, bound)), [line]) ?? [];
 }
 
 /** Sutherland and Hodgman's method. */
 export function clipShape(outline: readonly Point[], bounds: HalfPlane[]): readonly Point[] {
-  return bounds.reduce(
-    (points, bound) => cut(points.concat(points.slice(0, 1)), bound).flat(),
-    outline,
-  );
+  const crossed = crossing(outline, bounds);
+  const trim = (points: readonly Point[], bound: HalfPlane) =>
+    cut(points.concat(points.slice(0, 1)), bound).flat();
+  return crossed?.reduce(trim, outline) ?? [];
 }

@@ -1,8 +1,29 @@
+import type { CameraPicture } from "./cameraView";
 import { palette } from "./palette";
 import type { Box } from "./tags";
 
 /** Measuring the page is too dear to do for every frame. */
 const REMEASURE_S = 0.3;
+
+const opaqueContext = (canvas: HTMLCanvasElement) =>
+  canvas.getContext("2d", { alpha: false }) as CanvasRenderingContext2D;
+
+/** Gives a canvas the pane's size in the display's pixels. True if that has emptied it. */
+function resize(context: CanvasRenderingContext2D, { width, height }: Pane): boolean {
+  const { canvas } = context;
+  const across = Math.round(width * devicePixelRatio);
+  const down = Math.round(height * devicePixelRatio);
+  const resized = canvas.width !== across || canvas.height !== down;
+  if (resized) Object.assign(canvas, { width: across, height: down });
+  context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  return resized;
+}
+
+function blank(context: CanvasRenderingContext2D, pane: Pane): void {
+  resize(context, pane);
+  context.fillStyle = palette.unknown;
+  context.fillRect(0, 0, pane.width, pane.height);
+}
 
 /** A canvas that the scene draws on, measured in CSS pixels. */
 export class Pane {
@@ -10,10 +31,12 @@ export class Pane {
   width = 0;
   height = 0;
   readonly #observer = new ResizeObserver(() => this.#measure());
+  #backdrop: CanvasRenderingContext2D | null = null;
+  #backdropShows: CameraPicture | null = null;
   #covered = { boxes: [] as Box[], atS: Number.NEGATIVE_INFINITY };
 
   constructor(readonly canvas: HTMLCanvasElement) {
-    this.context = canvas.getContext("2d", { alpha: false }) as CanvasRenderingContext2D;
+    this.context = opaqueContext(canvas);
     this.#measure();
     this.#observer.observe(canvas);
   }
@@ -23,16 +46,24 @@ export class Pane {
   }
 
   clear(): void {
-    const { canvas, context, width, height } = this;
-    const across = Math.round(width * devicePixelRatio);
-    const down = Math.round(height * devicePixelRatio);
-    if (canvas.width !== across || canvas.height !== down) {
-      canvas.width = across;
-      canvas.height = down;
+    blank(this.context, this);
+  }
+
+  /** Starts a frame on a picture. Scaling it is dear, so that is done once for each picture. */
+  clearTo(picture: CameraPicture, box: readonly [number, number, number, number]): void {
+    const { context } = this;
+    this.#backdrop ??= opaqueContext(document.createElement("canvas"));
+    const backdrop = this.#backdrop;
+    if (resize(backdrop, this) || picture !== this.#backdropShows) {
+      blank(backdrop, this);
+      backdrop.drawImage(picture.image, ...box);
+      this.#backdropShows = picture;
     }
-    context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-    context.fillStyle = palette.unknown;
-    context.fillRect(0, 0, width, height);
+    resize(context, this);
+    context.save();
+    context.resetTransform();
+    context.drawImage(backdrop.canvas, 0, 0);
+    context.restore();
   }
 
   /** Where panels float over the canvas. */

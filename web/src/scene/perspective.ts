@@ -24,8 +24,11 @@ const [NEAR_HEIGHTS, FAR_HEIGHTS] = [0.05, 150];
 /** Shapes are cut this far outside the screen, so that the cut's own outline is never seen. */
 const MARGIN_PX = 30;
 
-const sum = (a: Vector, timesA: number, b: Vector, timesB: number) =>
-  a.map((part, i) => part * timesA + (b[i] ?? 0) * timesB) as Vector;
+const sum = (a: Vector, timesA: number, b: Vector, timesB: number): Vector => [
+  a[0] * timesA + b[0] * timesB,
+  a[1] * timesA + b[1] * timesB,
+  a[2] * timesA + b[2] * timesB,
+];
 
 /** The ground through a pinhole: a vehicle's camera, or the chase view's imaginary one. */
 export class Perspective implements Projection {
@@ -82,7 +85,7 @@ export class Perspective implements Projection {
     return { x: eye.x - (east * eye.upM) / up, y: eye.y - (north * eye.upM) / up };
   }
 
-  #along([east, north, up]: Vector, { x, y }: Point): number {
-    return east * (x - this.eye.x) + north * (y - this.eye.y) - up * this.eye.upM;
+  #along(axis: Vector, { x, y }: Point): number {
+    return axis[0] * (x - this.eye.x) + axis[1] * (y - this.eye.y) - axis[2] * this.eye.upM;
   }
 }

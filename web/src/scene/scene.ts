@@ -14,13 +14,17 @@ import { View } from "./view";
 /** The longest step that easing takes, so that a tab that was hidden does not lurch. */
 const MAX_STEP_S = 0.25;
 const SMALL_PANE_PX = 500;
+/** The inset is drawn this often, and for each new camera picture in it. */
+const INSET_PERIOD_S = 0.06;
+/** Greying a stale canvas takes most of a frame without a GPU, which would only make it staler. */
+const STALE_PERIOD_S = 0.08;
 
 type Moment = Omit<Frame, "pen">;
 
 /** A projection, and the camera's picture that it matches if there is one. */
 interface Sight {
   projection: Projection;
-  backdrop?: (context: CanvasRenderingContext2D) => void;
+  backdrop?: () => void;
 }
 
 /** What is drawn and from where. It runs at the display's rate, outside Preact. */
@@ -41,6 +45,7 @@ export class Scene {
   pointer: { screen: Point; shift: boolean } | null = null;
   readonly #tags = new TagLayout();
   #mapPane: Pane | null = null;
+  #insetDrawnAtS = 0;
   #target: (() => Pose | null) | null = null;
 
   constructor(private readonly currentPicture: () => Picture | null) {}
@@ -79,6 +84,7 @@ export class Scene {
     let drawnAtS = nowS();
     const onFrame = () => {
       request = requestAnimationFrame(onFrame);
+      if (mainCanvas.dataset.stale === "true" && nowS() - drawnAtS < STALE_PERIOD_S) return;
       const stepS = Math.min(nowS() - drawnAtS, MAX_STEP_S);
       drawnAtS = nowS();
       if (main.visible) this.#drawPanes(main, inset, stepS);
@@ -114,11 +120,7 @@ export class Scene {
     this.view.projection = projection;
     this.tool?.point(this.pointer && this.aim(this.pointer));
     this.#draw(main, sight, moment).finish(this.#tags, main.covered(now));
-    if (inset.visible) {
-      const other = cameraFirst ? this.#map(inset, moment) : this.#camera(inset, moment);
-      // Its tags are left unfinished: they would cover most of so small a pane.
-      if (other) this.#draw(inset, other, { ...moment, stepS: 0 });
-    }
+    if (inset.visible) this.#drawInset(inset, moment);
     picture.shown = { stamp: state.stamp, pose };
 
     const { origin = null, pixelsPerMetre = 0 } = projection instanceof TopDown ? projection : {};
@@ -127,6 +129,18 @@ export class Scene {
     // A canvas has no elements to find, so automation aims by these.
     const videoStamp = this.video.peek()?.drawnStamp;
     canvas.dataset.view = JSON.stringify({ origin, pixelsPerMetre, pose, videoStamp });
+  }
+
+  #drawInset(inset: Pane, moment: Moment): void {
+    const showsMap = this.showsCamera.peek();
+    const video = this.video.peek();
+    const newPicture = !showsMap && video?.picture && video.picture.stamp !== video.drawnStamp;
+    const stepS = Math.min(moment.nowS - this.#insetDrawnAtS, MAX_STEP_S);
+    if (stepS < INSET_PERIOD_S && !newPicture) return;
+    this.#insetDrawnAtS = moment.nowS;
+    const sight = showsMap ? this.#map(inset, { ...moment, stepS }) : this.#camera(inset, moment);
+    // Its tags are left unfinished: they would cover most of so small a pane.
+    if (sight) this.#draw(inset, sight, { ...moment, stepS: 0 });
   }
 
   #map(pane: Pane, { picture, pose, stepS }: Moment): Sight {
@@ -138,7 +152,8 @@ export class Scene {
     return { projection: this.view.advance(width, height, followed, picture.profile, viewStepS) };
   }
 
-  #camera({ width, height }: Pane, { pose }: Moment): Sight | null {
+  #camera(pane: Pane, { pose }: Moment): Sight | null {
+    const { width, height } = pane;
     const video = this.video.peek();
     const camera = video?.camera.peek();
     if (!video || !camera) return null;
@@ -148,17 +163,16 @@ export class Scene {
     const { projection, box } = throughCamera(width, height, camera, picture.pose);
     return {
       projection,
-      backdrop(context) {
-        context.imageSmoothingEnabled = true;
-        context.drawImage(picture.image, ...box);
+      backdrop() {
+        pane.clearTo(picture, box);
         video.drawnStamp = picture.stamp;
       },
     };
   }
 
   #draw(pane: Pane, { projection, backdrop }: Sight, moment: Moment): Pen {
-    pane.clear();
-    backdrop?.(pane.context);
+    if (backdrop) backdrop();
+    else pane.clear();
     const dot = pane.width < SMALL_PANE_PX ? 0.5 : 1;
     const weights = { dot, line: Math.sqrt(dot) * (backdrop ? 1.5 : 1) };
     const frame = { ...moment, pen: new Pen(pane.context, projection, weights, Boolean(backdrop)) };

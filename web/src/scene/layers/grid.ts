@@ -4,7 +4,7 @@ import type { Picture } from "../../station/picture";
 import type { Tile } from "../../station/tileStore";
 import type { Layer } from "../layer";
 import { palette } from "../palette";
-import { roadMask, tilePixels, WORDS } from "./gridImage";
+import { paintTile, roadMask, WORDS } from "./gridImage";
 import { laneShapes } from "./lanes";
 
 /** A burst of tiles is spread over a few frames instead of stalling one. */
@@ -13,6 +13,7 @@ const WALL_WHEELBASES = 0.35;
 
 interface Painted {
   canvas: HTMLCanvasElement;
+  image: ImageData;
   pixels: Uint32Array;
   corner: Point;
   revision: number;
@@ -31,12 +32,13 @@ function repaint(tile: Tile, { tiles, lanes }: Picture, atS: number): void {
   let road = before?.road ?? null;
   if (before?.lanes !== lanes)
     road = lanes?.lanes.length ? roadMask(tile, laneShapes(lanes)) : null;
-  const image = new ImageData(TILE_CELLS, TILE_CELLS);
+  const image = before?.image ?? new ImageData(TILE_CELLS, TILE_CELLS);
   const pixels = new Uint32Array(image.data.buffer);
-  pixels.set(tilePixels(tile, tiles, road));
+  paintTile(pixels, tile, tiles, road);
   canvas.getContext("2d")?.putImageData(image, 0, 0);
   painted.set(tile, {
     canvas,
+    image,
     pixels,
     corner: tile.corner,
     revision: tile.revision,

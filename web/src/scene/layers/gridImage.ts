@@ -26,7 +26,7 @@ const TRANSPARENT = 0;
 
 let maskContext: CanvasRenderingContext2D | null = null;
 
-/** Which cells of a tile and of its margin lie on a lane: 1 or 0, rows from south to north. */
+/** Which cells of a tile lie well within a lane: 1 or 0, rows from south to north. */
 export function roadMask(tile: Tile, lanes: Point[][]): Uint8Array {
   maskContext ??= Object.assign(document.createElement("canvas"), {
     width: MASK_CELLS,
@@ -42,47 +42,86 @@ export function roadMask(tile: Tile, lanes: Point[][]): Uint8Array {
     maskContext.fill();
   }
   const { data } = maskContext.getImageData(0, 0, MASK_CELLS, MASK_CELLS);
-  return new Uint8Array(MASK_CELLS ** 2).map((_, i) => Number((data[4 * i + 3] ?? 0) > 127));
+  const onLane = (x: number, y: number) =>
+    (data[4 * ((y + KERB_CELLS) * MASK_CELLS + x + KERB_CELLS) + 3] ?? 0) > 127;
+  const mask = new Uint8Array(TILE_CELLS ** 2);
+  for (let y = 0; y < TILE_CELLS; y++) {
+    for (let x = 0; x < TILE_CELLS; x++) {
+      const across = onLane(x - KERB_CELLS, y) && onLane(x + KERB_CELLS, y);
+      if (across && onLane(x, y - KERB_CELLS) && onLane(x, y + KERB_CELLS)) {
+        mask[y * TILE_CELLS + x] = 1;
+      }
+    }
+  }
+  return mask;
+}
+
+const MARGIN = SHADES.length;
+const STRIDE = TILE_CELLS + 2 * MARGIN;
+/** The tile being painted, with a margin from its four neighbours. */
+const padded = new Uint8Array(STRIDE ** 2);
+
+function pad(tile: Tile, tiles: TileStore): void {
+  padded.fill(UNKNOWN);
+  for (const [east, north] of [
+    [0, 0],
+    [-1, 0],
+    [1, 0],
+    [0, -1],
+    [0, 1],
+  ] as const) {
+    const cells = tiles.at(tile.column + east, tile.row + north)?.cells;
+    if (!cells) continue;
+    const span = (side: number) =>
+      [side < 0 ? TILE_CELLS - MARGIN : 0, side > 0 ? MARGIN : TILE_CELLS] as const;
+    const [[left, right], [bottom, top]] = [span(east), span(north)];
+    const origin = (north * TILE_CELLS + MARGIN) * STRIDE + east * TILE_CELLS + MARGIN;
+    for (let y = bottom; y < top; y++) {
+      for (let x = left; x < right; x++) {
+        padded[origin + y * STRIDE + x] = cells[y * TILE_CELLS + x] as number;
+      }
+    }
+  }
+}
+
+const hasNeighbour = (at: number, reach: number, cell: number) =>
+  padded[at - reach] === cell ||
+  padded[at + reach] === cell ||
+  padded[at - reach * STRIDE] === cell ||
+  padded[at + reach * STRIDE] === cell;
+
+/** A face is one cell thin. It gets its weight on the hidden side, at no cost to free space. */
+function shadeAt(at: number): number {
+  for (let depth = 0; depth < SHADES.length; depth++) {
+    if (hasNeighbour(at, depth + 1, OCCUPIED)) return SHADES[depth] as number;
+  }
+  return TRANSPARENT;
 }
 
 /**
  * Most occupied cells are merely ground beside the road, so they stay dark. Only their edge
  * against free space is drawn, and only what stands on the road is bright.
- * Without a `road` mask every edge counts as an obstacle's.
+ * Without a `road` mask every edge counts as an obstacle's. Rows run from north to south.
  */
-export function tilePixels(tile: Tile, tiles: TileStore, road: Uint8Array | null): Uint32Array {
-  const cellAt = (x: number, y: number) =>
-    x >= 0 && y >= 0 && x < TILE_CELLS && y < TILE_CELLS
-      ? tile.cells[y * TILE_CELLS + x]
-      : tiles.cell(tile.column * TILE_CELLS + x, tile.row * TILE_CELLS + y);
-  const hasNeighbour = (x: number, y: number, reach: number, cell: number) =>
-    cellAt(x - reach, y) === cell ||
-    cellAt(x + reach, y) === cell ||
-    cellAt(x, y - reach) === cell ||
-    cellAt(x, y + reach) === cell;
-  const onLane = (x: number, y: number) => road?.[(y + KERB_CELLS) * MASK_CELLS + x + KERB_CELLS];
-  const onRoad = (x: number, y: number) =>
-    onLane(x - KERB_CELLS, y) &&
-    onLane(x + KERB_CELLS, y) &&
-    onLane(x, y - KERB_CELLS) &&
-    onLane(x, y + KERB_CELLS);
-
-  function wordAt(x: number, y: number): number {
-    const cell = cellAt(x, y);
-    if (cell === FREE) return WORDS.free;
-    if (cell === UNKNOWN) {
-      // A face is one cell thin. It gets its weight on the hidden side, at no cost to free space.
-      const depth = onRoad(x, y)
-        ? SHADES.findIndex((_, i) => hasNeighbour(x, y, i + 1, OCCUPIED))
-        : -1;
-      return SHADES[depth] ?? TRANSPARENT;
+export function paintTile(
+  pixels: Uint32Array,
+  tile: Tile,
+  tiles: TileStore,
+  road: Uint8Array | null,
+): void {
+  pad(tile, tiles);
+  const { free, obstacle, hatch, occupied } = WORDS;
+  const edge = road ? WORDS.edge : obstacle;
+  for (let y = 0; y < TILE_CELLS; y++) {
+    for (let x = 0; x < TILE_CELLS; x++) {
+      const at = (y + MARGIN) * STRIDE + x + MARGIN;
+      const onRoad = road !== null && road[y * TILE_CELLS + x] === 1;
+      let colour = (x - y) & 7 ? occupied : hatch;
+      if (padded[at] === FREE) colour = free;
+      else if (padded[at] === UNKNOWN) colour = onRoad ? shadeAt(at) : TRANSPARENT;
+      else if (onRoad) colour = obstacle;
+      else if (hasNeighbour(at, 1, FREE)) colour = edge;
+      pixels[(TILE_CELLS - 1 - y) * TILE_CELLS + x] = colour;
     }
-    if (onRoad(x, y)) return WORDS.obstacle;
-    if (hasNeighbour(x, y, 1, FREE)) return road ? WORDS.edge : WORDS.obstacle;
-    return (x - y) % 8 === 0 ? WORDS.hatch : WORDS.occupied;
   }
-
-  return new Uint32Array(TILE_CELLS ** 2).map((_, i) =>
-    wordAt(i % TILE_CELLS, TILE_CELLS - 1 - Math.floor(i / TILE_CELLS)),
-  );
 }
