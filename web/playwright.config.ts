@@ -13,8 +13,8 @@ function findChromium(): string | undefined {
 
 export default defineConfig({
   testDir: "e2e",
-  // The tests share one simulated vehicle, which runs in real time.
-  workers: 1,
+  // Tests mostly wait for a vehicle that drives in real time. Each worker has a demo of its own.
+  workers: 2,
   // A host that stalls makes the vehicle stop, as it should. A retried test is reported as flaky.
   retries: process.env.CI ? 1 : 0,
   timeout: 150_000,

@@ -4,6 +4,8 @@ import { poll, test } from "./operator";
 const DRIVE = { timeout: 90_000 };
 
 test("drags straight along the route pass the building site at 500 ms", async ({ operator }) => {
+  await operator.page.keyboard.press("o");
+  await expect(operator.region("Cameras")).toContainText("H.264");
   // What a newcomer does: the corridor's middle runs through the fence, the skip and the digger.
   await operator.placeAt(58);
   await expect(operator.region("Control")).toContainText("You");
@@ -53,7 +55,7 @@ test("a click behind the vehicle reverses it", async ({ operator }) => {
 
 test("a closed road, tried by keyboard, ends in a stop with its reason", async ({ operator }) => {
   await operator.loadScenario("Closed road");
-  await expect(operator.region("Vehicles")).toContainText("barrier");
+  await expect(operator.region("Vehicle")).toContainText("barrier");
   for (let i = 0; i < 40; i++) await operator.page.keyboard.press("ArrowRight");
   await operator.page.keyboard.press("Enter");
   await operator.untilDriving();

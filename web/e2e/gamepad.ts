@@ -9,6 +9,7 @@ interface Layout {
 
 /** Buttons of the standard layout. */
 export const PAD = {
+  confirm: 0,
   stop: 1,
   horn: 2,
   gear: 3,
@@ -16,6 +17,8 @@ export const PAD = {
   brake: 6,
   throttle: 7,
   engage: 9,
+  previous: 12,
+  next: 13,
   left: 14,
 };
 

@@ -3,8 +3,9 @@ import { type Operator, test } from "./operator";
 
 const DRIVE = { timeout: 90_000 };
 
+test.use({ scenario: "Car park" });
+
 async function inCarPark(operator: Operator) {
-  await operator.loadScenario("Car park");
   await operator.page.keyboard.press("5");
   // On a busy machine, a following map would slide between aiming and pressing.
   await operator.page.keyboard.press("f");

@@ -18,6 +18,12 @@ export function poll<T>(read: () => T | Promise<T>, options: { timeout?: number 
   return expect.poll(read, { intervals: [50], ...options });
 }
 
+/** A third of the display's rate, so that two tests and their vehicles have room on two cores. */
+function drawSeldom() {
+  window.requestAnimationFrame = (draw) => window.setTimeout(() => draw(performance.now()), 50);
+  window.cancelAnimationFrame = (request) => window.clearTimeout(request);
+}
+
 /** Works the page as a person would, and listens in on what the vehicle tells it. */
 export class Operator {
   corridor: Corridor | null = null;
@@ -66,8 +72,15 @@ export class Operator {
   }
 
   async open(url: string) {
+    await this.page.addInitScript(drawSeldom);
     await this.page.goto(url);
     await expect(this.canvas).toHaveAttribute("data-view");
+  }
+
+  /** For the same reason as `drawSeldom`, in tests that are not about the picture. */
+  async openWithoutVideo(url: string) {
+    await this.open(url);
+    await this.page.keyboard.press("o");
   }
 
   async loadScenario(title: string) {
@@ -111,7 +124,8 @@ export class Operator {
   }
 }
 
-export const test = base.extend<{ operator: Operator }, { demoUrl: string }>({
+export const test = base.extend<{ operator: Operator; scenario: string }, { demoUrl: string }>({
+  scenario: ["Building site", { option: true }],
   demoUrl: [
     // biome-ignore lint/correctness/noEmptyPattern: Playwright reads the fixtures from this pattern
     async ({}, use) => {
@@ -122,13 +136,13 @@ export const test = base.extend<{ operator: Operator }, { demoUrl: string }>({
     // The first start compiles the planners.
     { scope: "worker", timeout: 300_000 },
   ],
-  async operator({ page, demoUrl }, use) {
+  async operator({ page, demoUrl, scenario }, use) {
     const errors: string[] = [];
     page.on("pageerror", (error) => errors.push(error.message));
     page.on("console", (entry) => entry.type() === "error" && errors.push(entry.text()));
     const operator = new Operator(page);
-    await operator.open(demoUrl);
-    await operator.loadScenario("Building site");
+    await operator.openWithoutVideo(demoUrl);
+    await operator.loadScenario(scenario);
     await use(operator);
     if (await operator.button("Release").isVisible()) await operator.button("Release").click();
     expect(errors).toEqual([]);

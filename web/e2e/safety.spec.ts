@@ -41,9 +41,9 @@ test("a reload restores control and the corridor", async ({ operator }) => {
   await expect(operator.corridorStatus).toHaveText("No corridor");
 });
 
-test("a viewer can stop the vehicle but not steer it", async ({ operator, context, demoUrl }) => {
+test("a watcher can stop the vehicle but not steer it", async ({ operator, context, demoUrl }) => {
   const viewer = new Operator(await context.newPage());
-  await viewer.open(demoUrl);
+  await viewer.openWithoutVideo(demoUrl);
   await operator.placeAt(16);
   await expect(viewer.corridorStatus).toHaveText("1 segment accepted");
   await expect(viewer.region("Control")).toContainText("Operator");

@@ -1,5 +1,6 @@
 import { expect } from "@playwright/test";
-import { type Operator, test } from "./operator";
+import { FakePad, PAD } from "./gamepad";
+import { type Operator, poll, test } from "./operator";
 
 const DRIVE = { timeout: 90_000 };
 
@@ -45,7 +46,22 @@ test("a way back out of the dead end is picked, and edited as a corridor", async
   await expect(operator.corridorStatus).toHaveText(/\d segments accepted/);
   expect(operator.corridor.segments.every(({ reverse }) => reverse)).toBe(true);
   await operator.button("Wider").click();
-  await expect.poll(() => operator.corridor.segments[0].left_m[0]).toBeCloseTo(5.5);
-  await expect.poll(() => operator.state.driving_mode).toBe("corridor");
-  await expect.poll(() => operator.state.speed_mps).toBeLessThan(-0.5);
+  await poll(() => operator.corridor.segments[0].left_m[0]).toBeCloseTo(5.5);
+  await poll(() => operator.state.driving_mode).toBe("corridor");
+  await poll(() => operator.state.speed_mps).toBeLessThan(-0.5);
+});
+
+test("a gamepad steps through the suggestions, and confirms one", async ({ operator }) => {
+  await suggestIn(operator, "Crossroads");
+  await expect(offered(operator)).toHaveText(["Left", "Straight", "Right"]);
+  const pad = new FakePad(operator.page);
+  await pad.plug();
+  await pad.tap(PAD.confirm);
+  await pad.tap(PAD.next);
+  await expect(operator.hint).toContainText("Left is marked");
+  await pad.tap(PAD.previous);
+  await expect(operator.hint).toContainText("Right is marked");
+  expect(operator.sent.filter(({ type }) => type === "pick_suggestion")).toEqual([]);
+  await pad.tap(PAD.confirm);
+  await poll(() => operator.state.driving_mode).toBe("suggest");
 });

@@ -1,6 +1,6 @@
 import { expect } from "@playwright/test";
 import { FakePad, PAD } from "./gamepad";
-import { type Operator, test } from "./operator";
+import { type Operator, poll, test } from "./operator";
 
 const DRIVE = { timeout: 90_000 };
 
@@ -17,15 +17,15 @@ test("the virtual vehicle goes through the building site, and the real one round
   await page.keyboard.down("Shift");
   await page.keyboard.down("w");
   await expect(page.getByLabel("Following")).toHaveText("On a detour", DRIVE);
-  await expect.poll(() => operator.state?.pose.y, DRIVE).toBeGreaterThan(0);
+  await poll(() => operator.state?.pose.y, DRIVE).toBeGreaterThan(0);
   expect(headOf(operator).y).toBeCloseTo(-1.9, 0);
 
   // The rest by mouse, on a still map: it stops with its bumper at the pointer.
-  await expect.poll(() => headOf(operator).x, { ...DRIVE, intervals: [100] }).toBeGreaterThan(54);
+  await poll(() => headOf(operator).x, DRIVE).toBeGreaterThan(54);
   await page.keyboard.up("w");
   await page.keyboard.up("Shift");
   await page.keyboard.press("t");
-  await expect.poll(async () => (await operator.view()).origin).not.toBeNull();
+  await poll(async () => (await operator.view()).origin).not.toBeNull();
   await page.keyboard.press("f");
   await page.keyboard.press("-");
   await page.waitForTimeout(500);
@@ -43,7 +43,7 @@ test("it takes over a moving vehicle, waits on its leash and snaps back", async 
   await page.keyboard.press("4");
   await page.keyboard.down("Shift");
   await page.keyboard.down("w");
-  await expect.poll(() => operator.state?.driving_mode).toBe("virtual");
+  await poll(() => operator.state?.driving_mode).toBe("virtual");
   await expect(page.getByLabel("Following")).toHaveText("Waiting on the leash", DRIVE);
   expect(headOf(operator).x).toBeGreaterThan(35);
   expect(operator.state.pose.x).toBeLessThan(26.2);
@@ -60,5 +60,5 @@ test("it takes over a moving vehicle, waits on its leash and snaps back", async 
   await pad.tap(PAD.gear);
   await pad.button(PAD.hold, 1);
   await pad.button(PAD.throttle, 1);
-  await expect.poll(() => operator.state?.speed_mps).toBeLessThan(-0.3);
+  await poll(() => operator.state?.speed_mps).toBeLessThan(-0.3);
 });

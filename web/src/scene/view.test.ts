@@ -80,8 +80,8 @@ test("in perspective, what starts behind the camera is drawn from the screen's e
     [370, 345],
     [430, 345],
     [expect.closeTo(620), expect.closeTo(630)],
-    [expect.closeTo(180), expect.closeTo(630)],
   ]);
+  expect(context.moveTo).toHaveBeenLastCalledWith(expect.closeTo(180), expect.closeTo(630));
 });
 
 test("the chase view shows a cell of the grid where it projects it", () => {
