@@ -29,9 +29,9 @@ test("every mode, panel and view is sound on a small screen", async ({ operator 
   await press("Escape", "Enter");
   await expect(operator.region("Vehicle status")).toContainText("Engaged");
   for (const [key, shown] of [
+    ["3", operator.region("Suggestions")],
     ["5", page.getByLabel("Goal status")],
     ["4", page.getByLabel("Following")],
-    ["3", operator.region("Suggestions")],
     ["1", operator.region("Direct driving")],
     ["k", page.getByRole("dialog")],
   ] as const) {

@@ -53,8 +53,9 @@ function Marker(props: { group: Group; named: boolean; chosen: boolean; onPress(
   const { group } = props;
   const [first] = group;
   const { text, tone } = conditionOf(first);
-  const others = group.length > 1 ? ` and ${group.length - 1} more` : "";
-  const title = `${first.vehicle} (${text})${others}`;
+  const several = group.length > 1;
+  const who = `${first.vehicle} (${text})`;
+  const title = several ? `${group.length} vehicles, among them ${who}` : who;
   return (
     // The list beside the map serves the keyboard, which would otherwise pass every vehicle twice.
     <button
@@ -65,17 +66,17 @@ function Marker(props: { group: Group; named: boolean; chosen: boolean; onPress(
       aria-label={title}
       aria-pressed={props.chosen}
       data-tone={tone}
+      data-calling={group.some(({ call }) => call)}
       data-rough={first.whereabouts.approximate}
       style={{ left: `${first.at.x}px`, top: `${first.at.y}px` }}
       onClick={props.onPress}
     >
-      {others ? (
+      {several ? (
         group.length
       ) : (
         <Navigation2 size={14} style={{ rotate: `${first.whereabouts.heading_deg}deg` }} />
       )}
-      {first.call && <span class="marker-call">!</span>}
-      {props.named && !others && <span class="marker-name">{first.vehicle}</span>}
+      {props.named && !several && <span class="marker-name">{first.vehicle}</span>}
     </button>
   );
 }

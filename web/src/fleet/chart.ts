@@ -7,7 +7,8 @@ const DEGREE = Math.PI / 180;
 const MAX_LATITUDE_DEG = 85;
 /** Pixels around the whole Earth: from all of it in sight, to about a pixel for 10 cm. */
 const SCALES = { least: 300, fitted: 4e7, most: 4e8 };
-const FIT_MARGIN_PX = 80;
+/** Room for the markers' names, the scale bar and the buttons. */
+const FIT_MARGIN_PX = { x: 96, y: 60 };
 const MIN_GRID_PX = 130;
 
 type Place = Pick<Whereabouts, "latitude_deg" | "longitude_deg">;
@@ -42,10 +43,10 @@ export class Chart {
     const gaps = xs.map((x, i) => ({ x, gap: x - (xs[i - 1] ?? (xs.at(-1) ?? x) - 1) }));
     const { x: west = 0, gap = 1 } = gaps.toSorted((a, b) => b.gap - a.gap)[0] ?? {};
     const [north, south] = ys.length ? [Math.min(...ys), Math.max(...ys)] : [0, 0];
-    const room = (pixels: number) => Math.max(pixels - 2 * FIT_MARGIN_PX, 1);
+    const room = (pixels: number, margin: number) => Math.max(pixels - 2 * margin, 1);
     const scale = Math.min(
-      room(size.width) / Math.max(1 - gap, 0),
-      room(size.height) / (south - north),
+      room(size.width, FIT_MARGIN_PX.x) / Math.max(1 - gap, 0),
+      room(size.height, FIT_MARGIN_PX.y) / (south - north),
     );
     const centre = { x: west + (1 - gap) / 2, y: (north + south) / 2 };
     return new Chart(size, centre, clamp(scale, SCALES.least, SCALES.fitted));
