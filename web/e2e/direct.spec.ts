@@ -49,6 +49,16 @@ test("a gamepad drives until the vehicle holds back, and then reverses", async (
   await operator.untilStanding();
 });
 
+test("the horn sounds without hold-to-drive, and moves nothing", async ({ operator }) => {
+  await selectDirect(operator);
+  await operator.page.keyboard.down("h");
+  await poll(() => operator.state.horn).toBe(true);
+  await operator.page.keyboard.up("h");
+  await poll(() => operator.state.horn).toBe(false);
+  expect(operator.drives.filter(({ hold, speed_mps }) => hold || speed_mps)).toEqual([]);
+  expect(operator.state).toMatchObject({ phase: "engaged", driving_mode: null });
+});
+
 test("a pad stops any mode, and brakes the vehicle by dropping out", async ({ operator }) => {
   const pad = new FakePad(operator.page);
   await pad.plug();

@@ -16,7 +16,7 @@ export function GoalToolbar(props: ModeContext & { goals: Goals; tool: GoalTool 
         {standing(goals)}
       </output>
       <Button
-        class="button goal-confirm"
+        class={goals.mayConfirm.value ? "button primary" : "button outlined"}
         icon={Check}
         shortcut="Enter"
         disabled={!goals.mayConfirm.value}

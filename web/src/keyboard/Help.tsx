@@ -13,7 +13,7 @@ function caps(keys: string[]): string[] {
 
 export function Help({ groups, onClose }: { groups: Record<string, Row[]>; onClose(): void }) {
   return (
-    <Dialog title="Keys and mouse" closeLabel="Close help" onClose={onClose}>
+    <Dialog class="help" title="Keys and mouse" closeLabel="Close help" onClose={onClose}>
       <div class="help-groups">
         {Object.entries(groups).map(([title, rows]) => (
           <div key={title}>

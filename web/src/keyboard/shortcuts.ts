@@ -73,7 +73,7 @@ export function listenForKeys(shortcuts: () => Shortcut[], stop: () => void): ()
     if (!shortcut) return;
     event.preventDefault();
     // The Enter that follows an arrow must not press whichever button had the focus.
-    if (key in ARROWS && event.target instanceof HTMLButtonElement) event.target.blur();
+    if (key in ARROWS && event.target instanceof HTMLElement) event.target.blur();
     if (!event.repeat || shortcut.repeats) shortcut.run?.(key);
   };
   window.addEventListener("keydown", onKeyDown, options);

@@ -1,5 +1,5 @@
 import { useSignal } from "@preact/signals";
-import { Hand, Undo2 } from "lucide-preact";
+import { CircleCheck, Hand } from "lucide-preact";
 import { useEffect, useRef } from "preact/hooks";
 import { Button } from "../controls/Button";
 import type { Station } from "../station/station";
@@ -70,7 +70,7 @@ function Choices({ station }: Props) {
       <>
         <Button
           class={arrived ? "button primary" : "button outlined"}
-          icon={Undo2}
+          icon={CircleCheck}
           shortcut="Y"
           onPress={() => station.handBack()}
         >

@@ -13,6 +13,13 @@ export interface Style {
   dash?: number[];
 }
 
+/** One tile of a mosaic, with outlines around what stands on it. */
+export interface Paving {
+  canvas: HTMLCanvasElement;
+  corner: Point;
+  walls: Point[][];
+}
+
 /** Clear of the buttons and the toolbar that float over the scene. */
 const SIGNPOST_INSET_PX = { x: 140, y: 84 };
 /** Clockwise from the right, as screen angles run. */
@@ -25,6 +32,7 @@ const SKY = 0.14;
 export class Pen {
   readonly #tags: Tag[] = [];
   readonly #keptClear: Box[] = [];
+  #obstacles = (): Box[] => [];
 
   constructor(
     private readonly context: CanvasRenderingContext2D,
@@ -61,13 +69,14 @@ export class Pen {
     const { height } = this.projection;
     const nearby = liftPx < 0 && subject.y > height / 2;
     const y = this.overPicture && !nearby ? SKY * height : subject.y - liftPx;
-    this.#tags.push({ at: { x: subject.x, y }, subject, text, colour, id });
+    // Choosing a path takes a sight of what it goes round. Other tags would hop as things pass.
+    const shuns = id === undefined ? [] : this.#obstacles();
+    this.#tags.push({ at: { x: subject.x, y }, subject, text, colour, id, shuns });
   }
 
   /** No tag will cover this shape. */
-  keepClear(points: readonly Point[]): void {
-    const corners = points.map((point) => this.projection.toScreen(point));
-    if (corners.every((corner) => corner !== null)) this.#keptClear.push(boxAround(corners));
+  keepClear(points: Point[]): void {
+    this.#keptClear.push(...this.#standing(points, 0));
   }
 
   /** A tag at the map's edge that points to something beyond it. */
@@ -101,21 +110,41 @@ export class Pen {
   }
 
   /** Paves the ground. A flat map copies `images` instead, which is the same and far cheaper. */
-  pave(mosaic: Mosaic, images: { canvas: HTMLCanvasElement; corner: Point }[]): void {
+  pave(mosaic: Mosaic, images: Paving[]): void {
     const { context, projection } = this;
+    let boxes: Box[] | undefined;
+    this.#obstacles = () => {
+      boxes ??= images
+        .flatMap(({ walls }) => walls)
+        .flatMap((wall) => this.#standing(wall, mosaic.wall.heightM));
+      return boxes;
+    };
     if (projection instanceof Perspective) {
       drawRelief(context, projection, mosaic);
       return;
     }
-    context.imageSmoothingEnabled = false;
     for (const { canvas, corner } of images) {
       const from = projection.toScreen({ x: corner.x, y: corner.y + mosaic.tileM });
       const to = projection.toScreen({ x: corner.x + mosaic.tileM, y: corner.y });
       if (!from || !to) continue;
+      // Shrunk without smoothing, the hatching would turn into a chequer.
+      context.imageSmoothingEnabled = to.x - from.x < canvas.width;
       // Rounded edges leave no seams between neighbours.
       const [x, y] = [Math.round(from.x), Math.round(from.y)];
       context.drawImage(canvas, x, y, Math.round(to.x) - x, Math.round(to.y) - y);
     }
+  }
+
+  /** The part of the screen that something of this height takes. None if it is behind the eye. */
+  #standing(outline: Point[], heightM: number): Box[] {
+    const { projection } = this;
+    const corners = outline.map((point) => projection.toScreen(point));
+    if (!outline[0] || !corners.every((corner) => corner !== null)) return [];
+    const box = boxAround(corners);
+    if (projection instanceof Perspective) {
+      box.top -= (heightM * projection.lens.fy) / projection.depthOf(outline[0]);
+    }
+    return [box];
   }
 
   /** Builds the path, lifting the pen over what the view cannot show. False if none is in sight. */

@@ -1,5 +1,6 @@
 import { clamp, type Point } from "../geometry/plane";
 import { faded, palette, SCENE_FONT } from "./palette";
+import type { Projection } from "./projection";
 
 /** In screen pixels. */
 export interface Box {
@@ -18,9 +19,12 @@ export interface Tag {
   subject?: Point;
   /** What a click on it means. */
   id?: number;
+  /** What this tag alone must not cover. */
+  shuns?: Box[];
 }
 
-export type PlacedTag = Tag & { box: Box };
+type Screen = Pick<Projection, "width" | "height">;
+type PlacedTag = Tag & { box: Box };
 
 const HEIGHT_PX = 22;
 const GAP_PX = 3;
@@ -55,11 +59,7 @@ export class TagLayout {
   #shifts = new Map<number | string, number>();
 
   /** Earlier tags get their own places first. One that finds no room stays where it is. */
-  arrange(
-    tags: (Tag & { widthPx: number })[],
-    keepClear: Box[],
-    screen: { width: number; height: number },
-  ): void {
+  arrange(tags: (Tag & { widthPx: number })[], keepClear: Box[], screen: Screen): void {
     const taken = [...keepClear];
     const shifts = new Map<number | string, number>();
     this.placed = tags.map((tag) => {
@@ -73,7 +73,8 @@ export class TagLayout {
       const before = this.#shifts.get(key) ?? 0;
       const index = SHIFTS.findIndex((shift, i) => {
         const box = boxAt(shift);
-        return !taken.some((other) => overlap(box, other, i < before ? SLACK_PX : GAP_PX));
+        const hit = (other: Box) => overlap(box, other, i < before ? SLACK_PX : GAP_PX);
+        return !taken.some(hit) && !tag.shuns?.some(hit);
       });
       shifts.set(key, index);
       const box = boxAt(SHIFTS[index]);
@@ -83,7 +84,7 @@ export class TagLayout {
     this.#shifts = shifts;
   }
 
-  draw(context: CanvasRenderingContext2D, ...[tags, keepClear, screen]: Unmeasured): void {
+  draw(context: CanvasRenderingContext2D, tags: Tag[], keepClear: Box[], screen: Screen): void {
     context.font = `600 12px ${SCENE_FONT}`;
     const measured = tags.map((tag) => ({
       ...tag,
@@ -91,13 +92,10 @@ export class TagLayout {
     }));
     this.arrange(measured, keepClear, screen);
     context.setLineDash([]);
-    context.lineWidth = 1;
     for (const tag of this.placed) drawLeader(context, tag);
     for (const tag of this.placed) drawTag(context, tag);
   }
 }
-
-type Unmeasured = [tags: Tag[], keepClear: Box[], screen: { width: number; height: number }];
 
 function drawLeader(context: CanvasRenderingContext2D, { box, subject, colour }: PlacedTag): void {
   if (!subject) return;
@@ -107,8 +105,9 @@ function drawLeader(context: CanvasRenderingContext2D, { box, subject, colour }:
   context.beginPath();
   context.moveTo(x, y);
   context.lineTo(subject.x, subject.y);
-  context.strokeStyle = faded(colour, 0.7);
-  context.stroke();
+  // The dark edge makes it show against the sky.
+  Object.assign(context, { strokeStyle: faded(palette.unknown, 0.45), lineWidth: 3 }).stroke();
+  Object.assign(context, { strokeStyle: colour, lineWidth: 1 }).stroke();
 }
 
 function drawTag(context: CanvasRenderingContext2D, { box, text, colour }: PlacedTag): void {
@@ -117,6 +116,7 @@ function drawTag(context: CanvasRenderingContext2D, { box, text, colour }: Place
   context.fillStyle = faded(palette.unknown, 0.9);
   context.fill();
   context.strokeStyle = faded(colour, 0.5);
+  context.lineWidth = 1;
   context.stroke();
   context.fillStyle = colour;
   context.textAlign = "center";

@@ -6,17 +6,24 @@ const MAX_NOTICES = 3;
 interface Notice {
   text: string;
   tone: "caution" | "good";
+  /** The type of the request that was refused. */
+  about?: string;
 }
 
 /** Refusals and other short-lived messages for the operator. */
 export class Notices {
   readonly shown = signal<Notice[]>([]);
 
-  post(text: string, tone: Notice["tone"] = "caution"): void {
-    const notice = { text, tone };
+  post(text: string, tone: Notice["tone"] = "caution", about?: string): void {
+    const notice = { text, tone, about };
     const others = this.shown.peek().filter((other) => other.text !== text);
     this.shown.value = [...others, notice].slice(-MAX_NOTICES);
     setTimeout(() => this.dismiss(notice), SHOWN_MS);
+  }
+
+  /** A refusal is out of date once a request of its type has been accepted. */
+  withdraw(about: string): void {
+    for (const notice of this.shown.peek()) if (notice.about === about) this.dismiss(notice);
   }
 
   dismiss(notice: Notice): void {

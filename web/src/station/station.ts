@@ -171,8 +171,9 @@ export class Station {
     if (request.type !== "emergency_stop" && !this.inControl.value) this.claim();
     const refusal = await answer;
     if (refusal && refusal !== OVERTAKEN && refusal.code !== expected) {
-      this.notices.post(refusal.text);
+      this.notices.post(refusal.text, "caution", request.type);
     }
+    if (!refusal) this.notices.withdraw(request.type);
     return refusal;
   }
 

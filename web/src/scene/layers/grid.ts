@@ -1,21 +1,19 @@
-import type { Point } from "../../geometry/plane";
 import { type Lanes, TILE_CELLS } from "../../protocol";
 import type { Picture } from "../../station/picture";
 import type { Tile } from "../../station/tileStore";
 import type { Layer } from "../layer";
 import { palette } from "../palette";
-import { paintTile, roadMask, WORDS } from "./gridImage";
+import type { Paving } from "../pen";
+import { obstacleOutlines, paintTile, roadMask, WORDS } from "./gridImage";
 import { laneShapes } from "./lanes";
 
 /** A burst of tiles is spread over a few frames instead of stalling one. */
 const REPAINTS_PER_FRAME = 12;
 const WALL_WHEELBASES = 0.35;
 
-interface Painted {
-  canvas: HTMLCanvasElement;
+interface Painted extends Paving {
   image: ImageData;
   pixels: Uint32Array;
-  corner: Point;
   revision: number;
   lanes: Lanes | null;
   road: Uint8Array | null;
@@ -41,6 +39,7 @@ function repaint(tile: Tile, { tiles, lanes }: Picture, atS: number): void {
     image,
     pixels,
     corner: tile.corner,
+    walls: obstacleOutlines(pixels, tile),
     revision: tile.revision,
     lanes,
     road,

@@ -125,3 +125,23 @@ export function paintTile(
     }
   }
 }
+
+const BLOCK_CELLS = 16;
+
+/** A rectangle on the ground around the obstacles in each block of a painted tile. */
+export function obstacleOutlines(pixels: Uint32Array, { corner, sizeM }: Tile): Point[][] {
+  const blocks = new Map<number, Point[]>();
+  const wanted = WORDS.obstacle >>> 0;
+  for (let at = pixels.indexOf(wanted); at >= 0; at = pixels.indexOf(wanted, at + 1)) {
+    const cell = { x: at % TILE_CELLS, y: TILE_CELLS - 1 - Math.floor(at / TILE_CELLS) };
+    const key = Math.floor(cell.x / BLOCK_CELLS) * TILE_CELLS + Math.floor(cell.y / BLOCK_CELLS);
+    if (!blocks.get(key)?.push(cell)) blocks.set(key, [cell]);
+  }
+  const cellM = sizeM / TILE_CELLS;
+  const ends = (cells: number[]) => [Math.min(...cells) * cellM, (Math.max(...cells) + 1) * cellM];
+  return [...blocks.values()].map((cells) =>
+    ends(cells.map(({ x }) => x)).flatMap((east) =>
+      ends(cells.map(({ y }) => y)).map((north) => ({ x: corner.x + east, y: corner.y + north })),
+    ),
+  );
+}
