@@ -20,7 +20,7 @@ route = [[0, 0], [400, 0]]
 road = [{centre = [[-30, 1.75], [430, 1.75]], shoulder_m = 2.5}]
 """
 PARKED_CARS = "".join(
-    f"[[obstacle]]\npolygon = [[{x}, {y}], [{x + 4.5}, {y}], [{x + 4.5}, {y + 1.8}], [{x}, {y + 1.8}]]\n"
+    f"[[obstacle]]\npolygon = {[[x, y], [x + 4.5, y], [x + 4.5, y + 1.8], [x, y + 1.8]]}\n"
     for x in range(10, 400, 12)
     for y in (-4.0, 5.7)
 )

@@ -50,7 +50,7 @@ const test = base.extend<{ operator: Operator }, { tower: Tower }>({
 /** Blue less red near the top of a canvas: large for the simulator's sky, small for the map. */
 const blueness = (page: Page, selector: string) =>
   page.locator(selector).evaluate((canvas: HTMLCanvasElement) => {
-    const [x, y] = [canvas.width / 2, canvas.height / 12];
+    const [x, y] = [0.8 * canvas.width, canvas.height / 12];
     const [red = 0, , blue = 0] = canvas.getContext("2d")?.getImageData(x, y, 1, 1).data ?? [];
     return blue - red;
   });
