@@ -72,7 +72,7 @@ class Optimiser:
     """Keep one for each kind of trajectory, as each warms the next of its kind."""
 
     def __init__(self, model: Model) -> None:
-        self._model = model
+        self.model = model
         self._sqp = Sqp(sparsity_of(model), model.own.sqp)
         self._max_step = np.tile(
             np.multiply(_MAX_STEP, (model.scale, model.scale, 1, 1)), model.own.steps
@@ -80,13 +80,13 @@ class Optimiser:
         self.forget()
 
     def forget(self) -> None:
-        self._multipliers: Array | None = None
-        self._surplus = np.zeros(self._model.own.steps)
+        self.multipliers: Array | None = None
+        self._surplus = np.zeros(self.model.own.steps)
         """By how much the last optimum's intervals were longer than its speeds asked for."""
 
     def pose(self, start: Start, aim: Aim, limits: Limits, guide: Path) -> Problem:
         """The guess drives along `guide`, whose station 0 is near the vehicle."""
-        model, h, steps = self._model, self._model.step_s, np.arange(self._model.own.steps)
+        model, h, steps = self.model, self.model.step_s, np.arange(self.model.own.steps)
         first_run = start.runs(h)[1]
         shortest = np.maximum(first_run - _BRAKING_SHARE * model.grip * h**2 * steps, 0.0)
         longest = np.maximum(
@@ -124,19 +124,19 @@ class Optimiser:
 
     def solve(self, problem: Problem, least: Array) -> Optimum:
         """`least` is [kind, interval, circle]: how far each centre must stay from the polygons."""
-        model, start = self._model, problem.start
+        model, start = self.model, problem.start
         solution = self._sqp.solve(
             problem.program,
             with_circles(problem.bounds, least / model.scale),
             problem.guess,
-            self._multipliers,
+            self.multipliers,
             self._max_step,
         )
         points = np.vstack([start.pose[X:], solution.x.reshape(-1, 4)])
         runs = np.hypot(*np.diff(points[:, :2], axis=0).T)
         if solution.feasible or solution.status is Status.OUT_OF_ITERATIONS:
             self._surplus = runs - model.step_s * problem.aim.speeds
-            self._multipliers = solution.multipliers if solution.feasible else None
+            self.multipliers = solution.multipliers if solution.feasible else None
         else:
             self.forget()
         distances = start.pose[S] + np.append(0.0, np.cumsum(runs))
@@ -144,13 +144,13 @@ class Optimiser:
 
     def _locks(self, start: Start, limits: Limits) -> Array:
         """Equation (9), leaving wheels that start beyond it the time to come back."""
-        model, profile = self._model, self._model.profile
+        model, profile = self.model, self.model.profile
         rate = 0.5 * limits.steering_share * profile.max_steer_rate_rad_s / profile.wheelbase_m
         unwound = abs(start.pose[CURVATURE]) - rate * model.step_s * np.arange(model.own.steps)
         return np.asarray(np.maximum(limits.steering_share * profile.max_curvature, unwound))
 
     def _along(self, guide: Path, start: Start, travelled: Array) -> Path:
-        model, pose = self._model, start.pose
+        model, pose = self.model, start.pose
         station, offset = project(guide, pose[X], pose[Y], 0.0, pose[S] + model.profile.length_m)
         fading = np.maximum(1 - travelled / (_JOIN_M * model.scale), 0.0)
         return sample(_unwound(guide, start), station + travelled, offset * fading)

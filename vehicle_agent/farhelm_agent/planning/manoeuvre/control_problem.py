@@ -96,9 +96,9 @@ class Aim:
 
 class ControlProblem:
     def __init__(self, profile: VehicleProfile, settings: ControlSettings, aim: Aim) -> None:
-        self._model, self.settings, self.aim = Model.of(profile), settings, aim
+        self.model, self.settings, self.aim = Model.of(profile), settings, aim
         count, scale, line = len(aim.line), scale_of(profile), aim.line
-        self._time_weight = settings.time_weight * (count - 1)
+        self.time_weight = settings.time_weight * (count - 1)
         # Every term is the square of something linear in one node.
         terms, cos, sin = (
             np.zeros((count, _TERMS, WIDTH)),
@@ -117,8 +117,8 @@ class ControlProblem:
         terms[-1, 8, m.WHEELS] = math.sqrt(settings.straight_wheels_weight)
         terms[:-1, 9, m.COURSE] = math.sqrt(settings.heading_weight)
         self._squares = terms.transpose(0, 2, 1) @ terms
-        self._terms, self._wanted = terms, np.zeros((count, WIDTH))
-        self._wanted[:, : m.SPEED], self._wanted[:, m.SPEED] = line[:, X : HEADING + 1], aim.speeds
+        self.terms, self.wanted = terms, np.zeros((count, WIDTH))
+        self.wanted[:, : m.SPEED], self.wanted[:, m.SPEED] = line[:, X : HEADING + 1], aim.speeds
 
     def bounds(self, limits: Array, shortest_s: float, longest_s: float) -> Bounds:
         """From `node_limits`, and the range of the time between two nodes."""
@@ -135,8 +135,8 @@ class ControlProblem:
     def values(self, x: Array) -> tuple[float, Array]:
         nodes, step = split(x)
         squares = np.square(self._residuals(nodes)).sum(axis=1)
-        cost = step * (squares[:-1].sum() + self._time_weight) + squares[-1]
-        defects = shoot(self._model, nodes, np.full(len(nodes) - 1, step)) - nodes[1:, :STATES]
+        cost = step * (squares[:-1].sum() + self.time_weight) + squares[-1]
+        defects = shoot(self.model, nodes, np.full(len(nodes) - 1, step)) - nodes[1:, :STATES]
         gaps = contact_gaps(self.aim.contacts, nodes)[..., 0]
         return float(cost), np.concatenate([defects.ravel(), gaps.ravel()])
 
@@ -144,18 +144,18 @@ class ControlProblem:
         """The Hessian is the cost's alone, less the step's coupling, which keeps it banded."""
         nodes, step = split(x)
         residuals, weights = self._residuals(nodes), np.append(np.full(len(nodes) - 1, 2 * step), 2)
-        running = np.square(residuals[:-1]).sum() + self._time_weight
-        gradient = np.append(weights[:, None] * (residuals[:, None] @ self._terms)[:, 0], running)
+        running = np.square(residuals[:-1]).sum() + self.time_weight
+        gradient = np.append(weights[:, None] * (residuals[:, None] @ self.terms)[:, 0], running)
         blocks = np.zeros((len(nodes) + 1, WIDTH, WIDTH))
         blocks[:-1] = weights[:, None, None] * self._squares
         blocks[-1, 0, 0] = (running + len(nodes) * _STEP_STIFFNESS) / step
         jacobian = [
-            sensitivities(self._model, nodes, step)[:, _COUPLED].ravel(),
+            sensitivities(self.model, nodes, step)[:, _COUPLED].ravel(),
             np.full((len(nodes) - 1) * STATES, -1.0),
             contact_gaps(self.aim.contacts, nodes)[..., 1:].ravel(),
         ]
         return gradient, np.concatenate(jacobian), blocks
 
     def _residuals(self, nodes: Array) -> Array:
-        residuals: Array = (self._terms @ (nodes - self._wanted)[..., None])[..., 0]
+        residuals: Array = (self.terms @ (nodes - self.wanted)[..., None])[..., 0]
         return residuals

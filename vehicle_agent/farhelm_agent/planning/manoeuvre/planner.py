@@ -73,18 +73,18 @@ class ManoeuvrePlanner:
     def __init__(
         self, profile: VehicleProfile, settings: GoalSettings, comfort: TrajectorySettings
     ) -> None:
-        self._profile, self._settings, self._scale = profile, settings, scale_of(profile)
+        self.profile, self._settings, self._scale = profile, settings, scale_of(profile)
         self._comfort = comfort_of(profile, settings, comfort)
 
     def window(self, start: Start, goal: Goal) -> Array:
         """The site must cover this."""
-        pad = max(self._settings.search.window_m * self._scale, 3 / self._profile.max_curvature)
+        pad = max(self._settings.search.window_m * self._scale, 3 / self.profile.max_curvature)
         return window_round(np.array([start[:2], goal[:2]]), pad)
 
     def check_goal(self, site: Site, goal: Goal) -> None:
         """Raises ManoeuvreError."""
         least = self._settings.search.attempts[-1].margin_m * self._scale
-        if clearance(site.edges, Body.of(self._profile), *goal) < least:
+        if clearance(site.edges, Body.of(self.profile), *goal) < least:
             raise ManoeuvreError(failures.GOAL_OCCUPIED)
 
     def search(
@@ -98,16 +98,16 @@ class ManoeuvrePlanner:
     ) -> Sketch:
         """Raises ManoeuvreError."""
         self.check_goal(site, goal)
-        if clearance(site.edges, Body.of(self._profile), *start[:3]) < 0.002 * self._scale:
+        if clearance(site.edges, Body.of(self.profile), *start[:3]) < 0.002 * self._scale:
             raise ManoeuvreError(failures.START_BLOCKED)
-        ground = Ground(self._profile, self._settings, site, np.array([start[:2], goal[:2]]), lanes)
+        ground = Ground(self.profile, self._settings, site, np.array([start[:2], goal[:2]]), lanes)
         search = Search(ground, self._settings.search, self._comfort, start, goal, speed_limit)
         found = search.run(moving)
         return Sketch(ground, start, found, speed_limit, search.expansions)
 
     def optimise(self, sketch: Sketch) -> Manoeuvre:
         """Where the program finds nothing that passes the exact check, the arcs stay."""
-        profile, start, edges = self._profile, sketch.start, sketch.ground.site.edges
+        profile, start, edges = self.profile, sketch.start, sketch.ground.site.edges
         share, spacing = self._settings.control.limit_share, SPACING_M * self._scale
         legs: list[Leg] = []
         tables, stops = [np.array([[*start[:3], 0.0, 0.0]])], 0

@@ -25,7 +25,7 @@ def max_curvature_rate(profile: VehicleProfile) -> float:
 
 
 @kernel
-def _model(along: Path, t: float) -> tuple[Array, Array, Array, Array]:
+def model_of(along: Path, t: float) -> tuple[Array, Array, Array, Array]:
     """Each step's transition, input and drift, and the state wanted after it."""
     steps = len(along) - 1
     transitions = np.zeros((steps, 4, 4))
@@ -61,7 +61,7 @@ def lateral_problem(
     `safe` and `comfort` are indexed [step − 1, lever, right or left], and bound how far the body
     point that lies a lever ahead of the axle may be from where the path would put it (3.37).
     """
-    transitions, inputs, drifts, targets = _model(along, settings.step_s)
+    transitions, inputs, drifts, targets = model_of(along, settings.step_s)
     free, forced = condense(transitions, inputs, drifts, start)
 
     scale, rate = scale_of(profile), max_curvature_rate(profile)

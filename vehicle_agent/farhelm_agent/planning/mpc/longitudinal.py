@@ -25,13 +25,18 @@ _ROLLBACK = Slack("rollback", 1e5, 1e5)
 _ALONG, _FAST, _PUSH, _JOLT = np.eye(4).tolist()
 
 
+def model_of(steps: int, step: float) -> tuple[Array, Array, Array]:
+    """Each step's transition, input and drift."""
+    powers = [step**order / math.factorial(order) for order in range(5)]
+    transition = np.array([[powers[j - i] if j >= i else 0.0 for j in range(4)] for i in range(4)])
+    inputs = np.tile(powers[:0:-1], (steps, 1))
+    return np.tile(transition, (steps, 1, 1)), inputs, np.zeros((steps, 4))
+
+
 @lru_cache(maxsize=8)
 def _responses(steps: int, step: float) -> tuple[Array, Array]:
     """The slopes of all states by the start, and by the inputs. This model never changes."""
-    powers = [step**order / math.factorial(order) for order in range(5)]
-    transition = np.array([[powers[j - i] if j >= i else 0.0 for j in range(4)] for i in range(4)])
-    model = np.tile(transition, (steps, 1, 1)), np.tile(powers[:0:-1], (steps, 1))
-    responses = [condense(*model, np.zeros((steps, 4)), start) for start in np.eye(4)]
+    responses = [condense(*model_of(steps, step), start) for start in np.eye(4)]
     return np.column_stack([free.ravel() for free, _ in responses]), responses[0][1]
 
 
