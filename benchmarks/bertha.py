@@ -50,13 +50,10 @@ def cost_of(some: list[tuple[float, bool]]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("missions", nargs="*", type=Path, default=sorted(MISSIONS.glob("*.toml")))
-    parser.add_argument("--qp-solver", choices=("daqp", "osqp"), default="daqp")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     warm_up()
-    own = BerthaSettings()
-    own = replace(own, sqp=replace(own.sqp, qp_solver=arguments.qp_solver))
-    PLANNERS["bertha"] = lambda profile, settings: TimedBertha(profile, settings, own)
+    PLANNERS["bertha"] = TimedBertha
     link, settings, outcomes = LinkShape(rtt_ms=500), AgentSettings(planner="bertha"), []
     for path in arguments.missions:
         first = len(cycles)

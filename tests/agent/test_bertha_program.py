@@ -122,16 +122,13 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize(
-    ("title", "qp_solver"), [*((title, "daqp") for title in CASES), ("round a pole", "osqp")]
-)
-def test_reaches_the_cost_of_ipopt(title, qp_solver):
+@pytest.mark.parametrize("title", CASES)
+def test_reaches_the_cost_of_ipopt(title):
     y, speed, wanted, pole, stop_line = CASES[title]
-    own = replace(SMALL, sqp=replace(SMALL.sqp, qp_solver=qp_solver, qp_iterations=4000))
-    model = Model.of(CAR, AgentSettings(), own, False)
+    model = Model.of(CAR, AgentSettings(), SMALL, False)
     line = arc(0.0, 0.0, 0.0, 0.0, 40.0, 0.5)
     polygons = no_hulls(model), hull([pole], POLE_RADIUS), no_hulls(model)
-    aim = Aim(line, wanted, np.ones(STEPS), np.zeros(STEPS), own.weights.way_drift, polygons)
+    aim = Aim(line, wanted, np.ones(STEPS), np.zeros(STEPS), SMALL.weights.way_drift, polygons)
     optimiser = Optimiser(model)
     problem = optimiser.pose(start_at(y, speed), aim, Limits(4.1, 1.0, stop_line), line)
     found = optimiser.solve(problem, np.full((3, STEPS, len(model.levers)), model.radius)).solution

@@ -5,9 +5,12 @@ point carries them as variables, tied to its position by two equalities, so that
 from rest to rest.
 """
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
-from farhelm_agent.compiled import Array
+from farhelm_agent.compiled import Array, kernel
 from farhelm_agent.planning.bertha.model import Model
 
 SLIP, TURN, RUN, STEERING, PUSH, GRIP, STATION = range(7)
@@ -31,8 +34,14 @@ _EAST, _NORTH = np.stack([_CHORD, _ACCEL, _CHORD], axis=1)
 _OWN, _PUSHING, _LINE = range(3)
 """Three vectors are resolved along and across a direction: the chord by the vehicle's mean heading,
 the acceleration by its first, and the chord by the line's."""
+_ANGLES = np.array([_MEAN_HEADING, _heading, 0 * _heading])
+_FORMS = np.array([*_SMOOTHNESS, *_EAST, *_NORTH, *_ANGLES, _MEAN_BEND]).T
+_EASTS, _NORTHS, _HEADINGS, _BEND = 6, 9, 12, 15
+"""Where those lie among the `_FORMS`."""
 _OFFSET, _SPEED, _DRIFT, _ALIGNMENT = range(6, 10)
 """The squared terms that follow those of `_SMOOTHNESS`."""
+_ALONG, _ACROSS = 2, 3
+_PRODUCTS = 8
 
 
 def weights_of(model: Model, pulls: Array, alignments: Array, drift: float) -> Array:
@@ -59,76 +68,128 @@ def units_of(model: Model) -> Array:
     return units
 
 
-class Intervals:
+class Intervals(NamedTuple):
     """The terms to be squared and the constraints, at one set of support points."""
 
-    def __init__(self, windows: Array, runs: Array, fields: tuple[Array, Array, Array]) -> None:
+    terms: Array
+    rows: Array
+    forms: Array
+    resolved: Array
+    """[interval, vector]: the cosine and sine of its direction, and its parts along and across."""
+    offset: Array
+    station: Array
+    direction: Array
+
+    @staticmethod
+    def at(
+        windows: Array, runs: Array, offset: Array, station: Array, direction: Array
+    ) -> "Intervals":
         """`runs` are the lengths wanted.
 
-        `fields` are the offset from the line and its station at each interval's end, and its
+        The rest are the offset from the line and its station at each interval's end, and its
         heading at the middle. Their rows have a value, a gradient and a 2 × 2 Hessian.
         """
-        self._offset, self._station, self._direction = fields
-        mean_heading, direction = windows @ _MEAN_HEADING, self._direction[:, 0]
-        angles = np.column_stack([mean_heading, windows @ _heading, direction])
-        self._cos, self._sin = np.cos(angles), np.sin(angles)
-        east, north = windows @ _EAST.T, windows @ _NORTH.T
-        self._along = along = east * self._cos + north * self._sin
-        self._across = across = north * self._cos - east * self._sin
-        self._bend = windows @ _MEAN_BEND
-
-        self.terms = terms = np.empty((len(windows), 10))
-        terms[:, :6] = windows @ _SMOOTHNESS.T
-        terms[:, _OFFSET] = self._offset[:, 0]
-        terms[:, _SPEED], terms[:, _DRIFT] = along[:, _LINE] - runs, across[:, _LINE]
-        terms[:, _ALIGNMENT] = mean_heading - direction
-
-        self.rows = rows = np.empty((len(windows), ROWS))
-        rows[:, SLIP], rows[:, RUN] = across[:, _OWN], along[:, _OWN]
-        rows[:, TURN] = terms[:, 4] - along[:, _OWN] * self._bend
-        rows[:, STEERING], rows[:, PUSH] = terms[:, 5], along[:, _PUSHING]
-        rows[:, GRIP], rows[:, STATION] = terms[:, 0] ** 2 + terms[:, 1] ** 2, self._station[:, 0]
+        count = len(windows)
+        terms, rows = np.empty((count, 10)), np.empty((count, ROWS))
+        forms, resolved = windows @ _FORMS, np.empty((count, 3, 4))
+        intervals = Intervals(terms, rows, forms, resolved, offset, station, direction)
+        _measure(intervals, runs)
+        return intervals
 
     def derivatives(self, weights: Array, multipliers: Array) -> tuple[Array, Array, Array]:
         """By each window: the cost's gradient, the rows', and the Lagrangian's exact Hessian."""
-        count, along, across = len(weights), self._along, self._across
-        d_angles = np.empty((count, 3, WINDOW))
-        d_angles[:, :_LINE] = _MEAN_HEADING, _heading
-        d_angles[:, _LINE] = self._direction[:, 1:3] @ MIDDLE
-        cos, sin = self._cos[..., None], self._sin[..., None]
-        ahead, left = _EAST * cos + _NORTH * sin, _NORTH * cos - _EAST * sin
-        d_along, d_across = ahead + across[..., None] * d_angles, left - along[..., None] * d_angles
-
-        d_terms = np.empty((count, 10, WINDOW))
-        d_terms[:, :6], d_terms[:, _OFFSET] = _SMOOTHNESS, self._offset[:, 1:3] @ END
-        d_terms[:, _SPEED], d_terms[:, _DRIFT] = d_along[:, _LINE], d_across[:, _LINE]
-        d_terms[:, _ALIGNMENT] = _MEAN_HEADING - d_angles[:, _LINE]
-        d_rows = np.empty((count, ROWS, WINDOW))
-        d_rows[:, SLIP], d_rows[:, RUN] = d_across[:, _OWN], d_along[:, _OWN]
-        d_rows[:, TURN] = _TURNED - self._bend[:, None] * d_along[:, _OWN]
-        d_rows[:, TURN] -= along[:, _OWN, None] * _MEAN_BEND
-        d_rows[:, STEERING], d_rows[:, PUSH] = _STEERED, d_along[:, _PUSHING]
-        d_rows[:, GRIP] = 2 * self.terms[:, :2] @ _ACCEL
-        d_rows[:, STATION] = self._station[:, 1:3] @ END
-
-        # Half of the Hessian is gathered, and its transpose added. First the squares.
-        forces, stiffness = 2 * weights * self.terms, weights.copy()
+        count = len(weights)
+        d_terms, d_rows = np.empty((count, 10, WINDOW)), np.empty((count, ROWS, WINDOW))
+        turning, forces = np.empty((count, 2, _PRODUCTS, WINDOW)), 2 * weights * self.terms
+        _differentiate(self, forces, multipliers, d_terms, d_rows, turning)
+        # Half of the Hessian is gathered, and its transpose added.
+        stiffness = weights.copy()
         stiffness[:, :2] += multipliers[:, GRIP, None]
         half = (stiffness[..., None] * d_terms).transpose(0, 2, 1) @ d_terms
-        # Then what bears on the resolved vectors, whose second derivatives all involve the angle.
-        on_run = multipliers[:, RUN] - multipliers[:, TURN] * self._bend
-        on_along = np.column_stack([on_run, multipliers[:, PUSH], forces[:, _SPEED]])[..., None]
-        on_across = np.column_stack([multipliers[:, SLIP], np.zeros(count), forces[:, _DRIFT]])
-        on_across = on_across[..., None]
-        inward = on_along * along[..., None] + on_across * across[..., None]
-        turning = on_along * left - on_across * ahead - inward / 2 * d_angles
-        half += turning.transpose(0, 2, 1) @ d_angles
-        half -= (multipliers[:, TURN, None] * d_along[:, _OWN])[..., None] * _MEAN_BEND
-        # Last the line's own bending.
-        on_direction = forces[:, _SPEED] * across[:, _LINE] - forces[:, _DRIFT] * along[:, _LINE]
-        at_middle = (on_direction - forces[:, _ALIGNMENT])[:, None] * self._direction[:, 3:]
-        at_end = forces[:, _OFFSET, None] * self._offset[:, 3:]
-        at_end += multipliers[:, STATION, None] * self._station[:, 3:]
-        for bending, place in ((at_middle, MIDDLE), (at_end, END)):
-            half += place.T @ (bending.reshape(-1, 2, 2) / 2) @ place
+        half += turning[:, 0].transpose(0, 2, 1) @ turning[:, 1]
         return (forces[:, None, :] @ d_terms)[:, 0], d_rows, half + half.transpose(0, 2, 1)
+
+
+@kernel
+def _measure(intervals: Intervals, runs: Array) -> None:
+    terms, rows, forms, resolved, offset, station, direction = intervals
+    for k in range(len(runs)):
+        for vector in range(3):
+            angle = direction[k, 0] if vector == _LINE else forms[k, _HEADINGS + vector]
+            cos, sin = math.cos(angle), math.sin(angle)
+            east, north = forms[k, _EASTS + vector], forms[k, _NORTHS + vector]
+            resolved[k, vector, 0], resolved[k, vector, 1] = cos, sin
+            resolved[k, vector, _ALONG] = east * cos + north * sin
+            resolved[k, vector, _ACROSS] = north * cos - east * sin
+        for term in range(_OFFSET):
+            terms[k, term] = forms[k, term]
+        terms[k, _OFFSET], terms[k, _DRIFT] = offset[k, 0], resolved[k, _LINE, _ACROSS]
+        terms[k, _SPEED] = resolved[k, _LINE, _ALONG] - runs[k]
+        terms[k, _ALIGNMENT] = forms[k, _HEADINGS] - direction[k, 0]
+        rows[k, SLIP], rows[k, RUN] = resolved[k, _OWN, _ACROSS], resolved[k, _OWN, _ALONG]
+        rows[k, TURN] = forms[k, 4] - rows[k, RUN] * forms[k, _BEND]
+        rows[k, STEERING], rows[k, PUSH] = forms[k, 5], resolved[k, _PUSHING, _ALONG]
+        rows[k, GRIP] = forms[k, 0] * forms[k, 0] + forms[k, 1] * forms[k, 1]
+        rows[k, STATION] = station[k, 0]
+
+
+@kernel
+def _differentiate(
+    intervals: Intervals,
+    forces: Array,
+    multipliers: Array,
+    d_terms: Array,
+    d_rows: Array,
+    products: Array,
+) -> None:
+    """Fills in the gradients, and half of what the second derivatives add to the Hessian.
+
+    That is a sum of outer products, whose factors are [interval, left or right, product].
+    """
+    _, _, forms, resolved, offset, station, direction = intervals
+    for k in range(len(forms)):
+        bend, on_turn = forms[k, _BEND], multipliers[k, TURN]
+        on_direction = forces[k, _SPEED] * resolved[k, _LINE, _ACROSS] - forces[k, _ALIGNMENT]
+        on_direction -= forces[k, _DRIFT] * resolved[k, _LINE, _ALONG]
+        for i in range(WINDOW):
+            d_direction = direction[k, 1] * MIDDLE[0, i] + direction[k, 2] * MIDDLE[1, i]
+            for term in range(_OFFSET):
+                d_terms[k, term, i] = _SMOOTHNESS[term, i]
+            d_terms[k, _OFFSET, i] = offset[k, 1] * END[0, i] + offset[k, 2] * END[1, i]
+            d_terms[k, _ALIGNMENT, i] = _MEAN_HEADING[i] - d_direction
+            d_rows[k, STEERING, i] = _STEERED[i]
+            d_rows[k, GRIP, i] = 2 * (forms[k, 0] * _ACCEL[0, i] + forms[k, 1] * _ACCEL[1, i])
+            d_rows[k, STATION, i] = station[k, 1] * END[0, i] + station[k, 2] * END[1, i]
+            # The resolved vectors, whose second derivatives all involve the angle.
+            for vector in range(3):
+                cos, sin = resolved[k, vector, 0], resolved[k, vector, 1]
+                along, across = resolved[k, vector, _ALONG], resolved[k, vector, _ACROSS]
+                ahead = _EAST[vector, i] * cos + _NORTH[vector, i] * sin
+                left = _NORTH[vector, i] * cos - _EAST[vector, i] * sin
+                d_angle = d_direction if vector == _LINE else _ANGLES[vector, i]
+                d_along, d_across = ahead + across * d_angle, left - along * d_angle
+                if vector == _OWN:
+                    d_rows[k, RUN, i], d_rows[k, SLIP, i] = d_along, d_across
+                    d_rows[k, TURN, i] = _TURNED[i] - bend * d_along - along * _MEAN_BEND[i]
+                    on_along, on_across = multipliers[k, RUN] - on_turn * bend, multipliers[k, SLIP]
+                elif vector == _PUSHING:
+                    d_rows[k, PUSH, i], on_along, on_across = d_along, multipliers[k, PUSH], 0.0
+                else:
+                    d_terms[k, _SPEED, i], d_terms[k, _DRIFT, i] = d_along, d_across
+                    on_along, on_across = forces[k, _SPEED], forces[k, _DRIFT]
+                inward = (on_along * along + on_across * across) / 2
+                products[k, 0, vector, i] = on_along * left - on_across * ahead - inward * d_angle
+                products[k, 1, vector, i] = d_angle
+            products[k, 0, 3, i], products[k, 1, 3, i] = -on_turn * d_rows[k, RUN, i], _MEAN_BEND[i]
+            # The line's own bending.
+            for axis in range(2):
+                at_middle = at_end = 0.0
+                for other in range(2):
+                    entry = 3 + 2 * other + axis
+                    at_middle += MIDDLE[other, i] * on_direction * direction[k, entry]
+                    at_end += END[other, i] * forces[k, _OFFSET] * offset[k, entry]
+                    at_end += END[other, i] * multipliers[k, STATION] * station[k, entry]
+                products[k, 0, 4 + axis, i] = at_middle / 2
+                products[k, 0, 6 + axis, i] = at_end / 2
+                products[k, 1, 4 + axis, i] = MIDDLE[axis, i]
+                products[k, 1, 6 + axis, i] = END[axis, i]

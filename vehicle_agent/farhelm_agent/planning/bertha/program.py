@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from farhelm_agent.compiled import Array
+from farhelm_agent.compiled import Array, kernel
 from farhelm_agent.geometry.path import HEADING, Path, S, X, Y
 from farhelm_agent.planning.bertha.intervals import (
     END,
@@ -22,8 +22,6 @@ from farhelm_agent.planning.bertha.intervals import (
 )
 from farhelm_agent.planning.bertha.model import Model
 from farhelm_agent.planning.bertha.pseudo_distance import (
-    DISTANCE,
-    SHARE,
     Polygons,
     segments_of,
     to_line,
@@ -89,10 +87,11 @@ class TrajectoryProgram:
         corners = aim.line[:, X] + 1j * aim.line[:, Y]
         tangents = np.exp(1j * aim.line[:, HEADING])
         self._segments = segments_of(corners[:-1], corners[1:], tangents[:-1], tangents[1:])
+        self._stations, self._headings = aim.line[:, S].copy(), aim.line[:, HEADING].copy()
         self._feet = np.searchsorted(aim.line[1:-1, S], stations)
         shares = model.shares[:, None, None]
-        self._placing = (1 - shares) * POSES[0] + shares * POSES[1]
-        """[circle, pose, window]: where each circle's pose comes from."""
+        self._placing = ((1 - shares) * POSES[0] + shares * POSES[1]).reshape(-1, WINDOW).T
+        """From a window to the pose of each circle."""
         traffic = model.shared.traffic
         beside_people = (traffic.pedestrian_comfort_m - traffic.margin_m) * model.scale
         comfort = np.array([model.comfort, model.comfort, beside_people])
@@ -107,31 +106,29 @@ class TrajectoryProgram:
 
     def values(self, x: Array) -> tuple[float, Array]:
         intervals, circles = self._at(x)
-        shortfall = np.maximum(self._comfortable - circles[..., 0], 0.0)
-        cost = (self._weights * intervals.terms**2).sum() + (self._crowding * shortfall**2).sum()
-        rows = np.append(intervals.rows * self._units, circles[..., 0] / self._model.scale)
-        return float(cost), rows
+        distances = circles[..., 0]
+        shortfall = np.maximum(self._comfortable - distances, 0.0)
+        cost = np.vdot(self._weights * intervals.terms, intervals.terms)
+        cost += np.vdot(self._crowding * shortfall, shortfall)
+        rows = intervals.rows * self._units, distances / self._model.scale
+        return float(cost), np.concatenate(rows, axis=None)
 
     def derivatives(self, x: Array, multipliers: Array) -> tuple[Array, Array, Array]:
-        (intervals, circles), scale, steps = self._at(x), self._model.scale, len(self._windows)
+        (intervals, circles), model, steps = self._at(x), self._model, len(self._windows)
         own_multipliers = multipliers[: steps * ROWS].reshape(steps, ROWS) * self._units
         gradients, own, blocks = intervals.derivatives(self._weights, own_multipliers)
-
-        slopes = circles[..., 1:4]
-        shortfall = np.maximum(self._comfortable - circles[..., 0], 0.0)
-        push, stiffness = -2 * self._crowding * shortfall, 2 * self._crowding * (shortfall > 0)
-        force = push + multipliers[steps * ROWS :].reshape(push.shape) / scale
-        by_pose = (force[..., None] * circles[..., 4:]).sum(axis=0).reshape(steps, -1, 3, 3)
-        stiff_slopes = stiffness[..., None] * slopes
-        by_pose += stiff_slopes.transpose(1, 2, 3, 0) @ slopes.transpose(1, 2, 0, 3)
-        placing = self._placing.reshape(-1, WINDOW)
-        blocks += placing.T @ (by_pose @ self._placing).reshape(steps, len(placing), -1)
-        gradients += (push[..., None] * slopes).sum(axis=0).reshape(steps, -1) @ placing
-
+        outer = _add_circles(
+            circles,
+            multipliers[steps * ROWS :].reshape(circles.shape[:3]),
+            model.shares,
+            self._comfortable.ravel(),
+            self._crowding.ravel(),
+            model.scale,
+            gradients,
+            blocks,
+        )
         gradient = np.bincount(self._windows.ravel(), gradients.ravel())[len(self._bound_points) :]
-        shares = self._model.shares[:, None]
-        outer = np.concatenate([(1 - shares) * slopes, shares * slopes], axis=-1) / scale
-        jacobian = np.append(own * self._units[:, None], outer)
+        jacobian = np.concatenate([own * self._units[:, None], outer], axis=None)
         return np.asarray(gradient, dtype=np.float64), jacobian, blocks
 
     def distances(self, x: Array) -> Array:
@@ -141,28 +138,55 @@ class TrajectoryProgram:
     def _at(self, x: Array) -> tuple[Intervals, Array]:
         # Derivatives are asked for where the values were last.
         if self._last is None or self._last[0] != x.tobytes():
-            windows = np.append(self._bound_points, x)[self._windows]
-            offset, station = self._beside_line(windows, END, S)
-            direction = self._beside_line(windows, MIDDLE, HEADING)[1]
+            windows = np.concatenate([self._bound_points, x])[self._windows]
+            ends = to_line(self._segments, windows @ END.T, self._feet, self._stations)
+            middles = to_line(self._segments, windows @ MIDDLE.T, self._feet, self._headings)
             runs = self._model.step_s * self._aim.speeds
-            intervals = Intervals(windows, runs, (offset, station, direction))
+            intervals = Intervals.at(windows, runs, *ends, middles[1])
             self._last = x.tobytes(), intervals, self._circles(windows)
         return self._last[1:]
 
-    def _beside_line(self, windows: Array, place: Array, column: int) -> tuple[Array, Array]:
-        """A place's offset from the line, and one of the line's columns at its foot."""
-        values, feet = self._aim.line[:, column], self._feet.copy()
-        found = np.empty((len(feet), 2, 7))
-        to_line(self._segments, windows @ place[0], windows @ place[1], feet, found)
-        at_foot = found[:, SHARE] * (values[feet + 1] - values[feet])[:, None]
-        at_foot[:, 0] += values[feet]
-        return found[:, DISTANCE], at_foot
-
     def _circles(self, windows: Array) -> Array:
         model = self._model
-        poses = (windows @ self._placing.reshape(-1, WINDOW).T).reshape(len(windows), -1, 3)
+        poses = (windows @ self._placing).reshape(len(windows), -1, 3)
         found = np.zeros((KINDS, *poses.shape[:2], 13))
         reach = model.radius + _SEEN_M * model.scale
         for kind, polygons in enumerate(self._aim.polygons):
             to_polygons(polygons, poses, model.levers, reach, found[kind])
         return found
+
+
+@kernel
+def _add_circles(
+    circles: Array,
+    multipliers: Array,
+    shares: Array,
+    comfortable: Array,
+    crowding: Array,
+    scale: float,
+    gradients: Array,
+    blocks: Array,
+) -> Array:
+    """Adds their part to each window's gradient and Hessian, and returns their rows' gradients."""
+    kinds, steps, count, _ = circles.shape
+    slopes = np.empty((kinds, steps, count, len(_POSES)))
+    for kind in range(kinds):
+        for k in range(steps):
+            for c in range(count):
+                parts = 1 - shares[c], shares[c]
+                for i in range(len(_POSES)):
+                    slopes[kind, k, c, i] = parts[i // 3] * circles[kind, k, c, 1 + i % 3] / scale
+                shortfall = max(comfortable[kind] - circles[kind, k, c, 0], 0.0)
+                if shortfall == 0 and multipliers[kind, k, c] == 0:
+                    continue
+                stiffness = 2 * crowding[k] if shortfall > 0 else 0.0
+                force = multipliers[kind, k, c] / scale - stiffness * shortfall
+                for i in range(len(_POSES)):
+                    slope = scale * slopes[kind, k, c, i]
+                    gradients[k, _POSES[i]] -= stiffness * shortfall * slope
+                    for j in range(len(_POSES)):
+                        bending = circles[kind, k, c, 4 + 3 * (i % 3) + j % 3]
+                        bending *= force * parts[i // 3] * parts[j // 3]
+                        bending += stiffness * slope * scale * slopes[kind, k, c, j]
+                        blocks[k, _POSES[i], _POSES[j]] += bending
+    return slopes

@@ -86,19 +86,27 @@ def _lies(segments: Array, k: int, x: float, y: float) -> int:
 
 
 @kernel
-def to_line(segments: Array, east: Array, north: Array, feet: Indices, out: Array) -> None:
-    """Measures each point from the line, walking from the segment in `feet` to the one abreast."""
+def to_line(segments: Array, points: Array, feet: Indices, values: Array) -> tuple[Array, Array]:
+    """Each point's offset from the line, and one of the corners' `values` at its foot.
+
+    Both come with their gradient and Hessian. The search for a foot walks on from `feet`.
+    """
+    offsets, at_feet, found = np.empty((len(feet), 7)), np.empty((len(feet), 7)), np.empty((2, 7))
     for i in range(len(feet)):
         k, came = feet[i], 0
         while True:
-            x, y = _local(segments, k, east[i], north[i])
+            x, y = _local(segments, k, points[i, 0], points[i, 1])
             way = _lies(segments, k, x, y)
             beyond = not 0 <= k + way < len(segments)
             if way == 0 or way == -came or beyond:
                 break
             k, came = k + way, way
-        feet[i] = k
-        _measure(segments, k, east[i], north[i], beyond, out[i])
+        _measure(segments, k, points[i, 0], points[i, 1], beyond, found)
+        for column in range(7):
+            offsets[i, column] = found[DISTANCE, column]
+            at_feet[i, column] = found[SHARE, column] * (values[k + 1] - values[k])
+        at_feet[i, 0] += values[k]
+    return offsets, at_feet
 
 
 @kernel
@@ -111,13 +119,15 @@ def to_polygons(polygons: Polygons, poses: Array, levers: Array, reach: float, o
     segments, discs, found = polygons.segments, polygons.discs, np.empty((2, 7))
     for i in range(poses.shape[0]):
         for j in range(len(levers)):
+            row = out[i, j]
+            row[0] = reach
+            if polygons.spans[i, 0] == polygons.spans[i, 1]:
+                continue
             ahead, aside = (
                 levers[j] * math.cos(poses[i, j, 2]),
                 levers[j] * math.sin(poses[i, j, 2]),
             )
             east, north = poses[i, j, 0] + ahead, poses[i, j, 1] + aside
-            row = out[i, j]
-            row[0] = reach
             for p in range(polygons.spans[i, 0], polygons.spans[i, 1]):
                 dx, dy, within = east - discs[p, 0], north - discs[p, 1], discs[p, 2] + row[0]
                 if dx * dx + dy * dy > within * within:

@@ -72,7 +72,6 @@ class BerthaSettings:
             feasibility=5e-3,
             optimality=2e-3,
             takes_last_step=True,
-            qp_solver="daqp",
             qp_iterations=500,
         )
     )

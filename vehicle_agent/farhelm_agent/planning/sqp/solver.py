@@ -1,20 +1,15 @@
 """Line-search SQP (Nocedal and Wright, Numerical Optimization, chapter 18)."""
 
+import math
 from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
 
 from farhelm_agent.compiled import Array
-from farhelm_agent.planning.sqp.matrices import ConvexHessian, FixedMatrix
 from farhelm_agent.planning.sqp.program import Bounds, Program, Sparsity
-from farhelm_agent.planning.sqp.subproblem import DaqpSteps, OsqpSteps, Step, Subproblem
-from farhelm_agent.settings import SolverName
+from farhelm_agent.planning.sqp.subproblem import Subproblem
 
-_STEP_SOLVERS: dict[SolverName, type[OsqpSteps | DaqpSteps]] = {
-    "osqp": OsqpSteps,
-    "daqp": DaqpSteps,
-}
 _SUFFICIENT_DECREASE = 1e-4
 
 
@@ -27,8 +22,8 @@ class SqpSettings:
     """Converged when a step would change the cost by less than this share of 1 + |cost|."""
     takes_last_step: bool = False
     """Converge after that small step and not before it. It saves a warm start an iteration."""
-    qp_solver: SolverName = "osqp"
-    qp_iterations: int = 4000
+    qp_iterations: int = 1000
+    """Changes of the active set in one subproblem."""
     qp_tolerance: float = 1e-5
     stiffness: float = 1e4
     """The price of breaking a constraint, squared, in a subproblem that has no solution."""
@@ -69,12 +64,16 @@ class _Iterate:
     constraints: Array
     excess: float
     """The Euclidean length of all violations."""
+    violation: float
+    """The worst of them."""
 
     @staticmethod
     def at(x: Array, program: Program, bounds: Bounds) -> "_Iterate":
-        x = np.clip(x, bounds.lower, bounds.upper)
+        x = np.minimum(np.maximum(x, bounds.lower), bounds.upper)
         cost, constraints = program.values(x)
-        return _Iterate(x, cost, constraints, float(np.linalg.norm(bounds.excess(constraints))))
+        excess = bounds.excess(constraints)
+        worst = float(excess.max(initial=0.0))
+        return _Iterate(x, cost, constraints, math.sqrt(excess @ excess), worst)
 
     def merit(self, penalty: float) -> float:
         return self.cost + penalty * self.excess
@@ -85,12 +84,7 @@ class Sqp:
 
     def __init__(self, sparsity: Sparsity, settings: SqpSettings | None = None) -> None:
         self.settings = settings = settings or SqpSettings()
-        self._hessian = ConvexHessian(sparsity)
-        shape = (sparsity.constraints, sparsity.variables)
-        self._jacobian = FixedMatrix(sparsity.jacobian_rows, sparsity.jacobian_columns, shape)
-        self._steps = _STEP_SOLVERS[settings.qp_solver](
-            settings.qp_iterations, settings.qp_tolerance
-        )
+        self._qp = Subproblem(sparsity, settings.qp_tolerance, settings.qp_iterations)
 
     def solve(
         self,
@@ -113,18 +107,19 @@ class Sqp:
         status, count = Status.OUT_OF_ITERATIONS, 0
         while count < (settings.iterations if iterations is None else iterations):
             count += 1
-            qp = self._linearise(program, bounds, here, duals, max_step, damping)
-            step, elastic = self._step(qp, duals) if qp else (None, False)
-            if qp is None or step is None:
-                status = Status.QP_FAILED if qp else Status.STALLED
+            if not self._linearise(program, bounds, here, duals, max_step, damping):
+                status = Status.STALLED
                 break
-            slope = float(qp.gradient @ step.direction)
-            bend = float(step.direction @ qp.hessian.times(step.direction))
-            left = qp.bounds.excess(qp.jacobian.times(step.direction))
-            repaired = here.excess - float(np.linalg.norm(left))
-            feasible = self._violation(here, bounds) <= settings.feasibility
+            step = self._qp.solve(duals)
+            elastic = step is None
+            step = step or self._qp.solve(np.zeros(len(duals)), settings.stiffness)
+            if step is None:
+                status = Status.QP_FAILED
+                break
+            slope, bend, repaired = step.slope, step.bend, here.excess - step.excess
+            feasible = here.violation <= settings.feasibility
             settled = max(abs(slope), bend) <= settings.optimality * (1 + abs(here.cost))
-            if feasible and settled and step.exact and not settings.takes_last_step:
+            if feasible and settled and not settings.takes_last_step:
                 status, duals = Status.CONVERGED, step.multipliers
                 break
             if elastic and not feasible and repaired <= 1e-3 * here.excess:
@@ -133,29 +128,29 @@ class Sqp:
             if repaired > 0:
                 # Equation 18.36, relaxing again so that one bad step does not freeze the rest.
                 needed = 2 * (slope + bend / 2) / repaired
-                least = float(np.linalg.norm(step.multipliers))
+                least = math.sqrt(step.multipliers @ step.multipliers)
                 penalty = max(needed, least, (penalty + least) / 2)
             fall = min(slope - penalty * repaired, 0.0)
             worst = max(each.merit(penalty) for each in visited[-settings.memory :])
-            for share in 0.5 ** np.arange(settings.halvings):
+            for share in (0.5**halving for halving in range(settings.halvings)):
                 trial = _Iterate.at(here.x + share * step.direction, program, bounds)
                 if trial.merit(penalty) <= worst + _SUFFICIENT_DECREASE * share * fall:
                     break
             else:
-                done = settled and feasible and step.exact
+                done = settled and feasible
                 status = Status.CONVERGED if done else Status.STALLED
                 break
             here, duals = trial, duals + share * (step.multipliers - duals)
             visited.append(here)
-            done = settings.takes_last_step and settled and step.exact
-            if done and self._violation(here, bounds) <= settings.feasibility:
+            done = settings.takes_last_step and settled
+            if done and here.violation <= settings.feasibility:
                 status = Status.CONVERGED
                 break
             if share == 1:
                 damping = max(damping / 10, settings.damping)
             elif share < 0.5:
                 damping = max(damping * 10, 1e-3)
-        return self._solution(status, visited, bounds, duals, count)
+        return self._solution(status, visited, duals, count)
 
     def _linearise(
         self,
@@ -165,44 +160,27 @@ class Sqp:
         duals: Array,
         max_step: float | Array,
         damping: float,
-    ) -> Subproblem | None:
-        """None where the program is not finite."""
+    ) -> bool:
+        """Poses the subproblem. False where the program is not finite."""
         gradient, jacobian, blocks = program.derivatives(here.x, duals)
-        if not np.isfinite(here.merit(1.0) + gradient.sum() + jacobian.sum() + blocks.sum()):
-            return None
-        self._hessian.assemble(blocks, damping)
-        self._jacobian.fill(jacobian)
+        if not math.isfinite(here.merit(1.0) + gradient.sum() + jacobian.sum() + blocks.sum()):
+            return False
         about = Bounds(
             np.maximum(bounds.lower - here.x, -max_step),
             np.minimum(bounds.upper - here.x, max_step),
             bounds.floor - here.constraints,
             bounds.ceiling - here.constraints,
         )
-        return Subproblem(self._hessian, gradient, self._jacobian, about)
-
-    def _step(self, qp: Subproblem, duals: Array) -> tuple[Step | None, bool]:
-        """The step, and whether the constraints had to give way."""
-        step = self._steps.solve(qp, duals, None)
-        if step is not None:
-            # A solver that ran out of iterations far from feasibility was given no solution.
-            left = qp.bounds.excess(qp.jacobian.times(step.direction)).max(initial=0.0)
-            before = qp.bounds.excess(np.zeros(len(duals))).max(initial=0.0)
-            if step.exact or left <= max(before / 2, 10 * self.settings.feasibility):
-                return step, False
-        return self._steps.solve(qp, np.zeros(len(duals)), self.settings.stiffness), True
-
-    @staticmethod
-    def _violation(iterate: _Iterate, bounds: Bounds) -> float:
-        return float(bounds.excess(iterate.constraints).max(initial=0.0))
+        self._qp.pose(gradient, jacobian, blocks, damping, about)
+        return True
 
     def _solution(
-        self, status: Status, visited: list[_Iterate], bounds: Bounds, duals: Array, count: int
+        self, status: Status, visited: list[_Iterate], duals: Array, count: int
     ) -> Solution:
         def allowed(each: _Iterate) -> bool:
-            return self._violation(each, bounds) <= self.settings.feasibility
+            return each.violation <= self.settings.feasibility
 
         best = visited[-1]
         if not allowed(best):
             best = min(filter(allowed, visited), key=lambda each: each.cost, default=best)
-        violation = self._violation(best, bounds)
-        return Solution(status, best.x, duals, best.cost, violation, allowed(best), count)
+        return Solution(status, best.x, duals, best.cost, best.violation, allowed(best), count)

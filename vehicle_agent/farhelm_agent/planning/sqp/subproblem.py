@@ -1,158 +1,164 @@
-"""The quadratic program that gives one step, and two solvers for it."""
+"""The quadratic program that gives one step.
 
-from dataclasses import dataclass
-from typing import Any
+Minimise ½ dᵀ·hessian·d + gradientᵀd, with bounds on d and on jacobian·d. Equalities join the cost
+as very stiff springs, preloaded with their last multipliers, which keeps the matrix banded. The
+inequalities are left to the active-set method.
+"""
 
-import daqp
+import math
+from typing import NamedTuple
+
 import numpy as np
-import osqp
 
-from farhelm_agent.compiled import Array
-from farhelm_agent.planning.sqp.matrices import FixedMatrix
-from farhelm_agent.planning.sqp.program import Bounds, Indices
+from farhelm_agent.compiled import Array, kernel
+from farhelm_agent.planning.sqp.active_set import Rows, add_row, minimise, row_times
+from farhelm_agent.planning.sqp.envelope import Envelope, factorise, quadratic_form
+from farhelm_agent.planning.sqp.program import Bounds, Indices, Sparsity
 
-_UNBOUNDED = 1e30
-_NEAR = 0.3
-
-
-@dataclass(frozen=True)
-class Subproblem:
-    """Minimise ½ dᵀ·hessian·d + gradientᵀd, with `bounds` on d and on jacobian·d.
-
-    Made elastic, each row that d = 0 breaks gets a slack s at the price ½·stiffness·s², so that
-    there is always a solution.
-    """
-
-    hessian: FixedMatrix
-    gradient: Array
-    jacobian: FixedMatrix
-    bounds: Bounds
-
-    @property
-    def broken(self) -> Array:
-        """1 for the rows that d = 0 breaks, else 0."""
-        return ((self.bounds.floor > 0) | (self.bounds.ceiling < 0)).astype(np.float64)
+_RIGID = 1e9
+"""An equality's stiffness. Any stiffer, and rounding would swamp the Hessian."""
+_STRETCH = 10.0
+"""An equality that is off by more tolerances than this cannot hold."""
 
 
-@dataclass(frozen=True)
-class Step:
+class Step(NamedTuple):
     direction: Array
     multipliers: Array
-    exact: bool
-    """False when the solver ran out of iterations and this is only its last iterate."""
+    slope: float
+    """gradientᵀd."""
+    bend: float
+    """dᵀ·hessian·d."""
+    excess: float
+    """The Euclidean length of the violations that the step is expected to leave."""
 
 
-class OsqpSteps:
-    """Sparse ADMM. Set up once; later subproblems only rewrite the values."""
+class Subproblem:
+    """The patterns are worked out once, and `pose` only rewrites the values."""
 
-    def __init__(self, iterations: int, tolerance: float) -> None:
-        self._iterations, self._tolerance = iterations, tolerance
-        self._workspaces: dict[bool, tuple[Any, FixedMatrix, FixedMatrix]] = {}
+    def __init__(self, sparsity: Sparsity, tolerance: float, iterations: int) -> None:
+        self._tolerance, self._iterations = tolerance, iterations
+        size, count, self._blocks = sparsity.variables, sparsity.constraints, sparsity.blocks
+        rows, columns = np.ravel(sparsity.jacobian_rows), np.ravel(sparsity.jacobian_columns)
+        kept = np.flatnonzero((rows >= 0) & (columns >= 0))
+        self._entries = kept[np.argsort(rows[kept], kind="stable")]
+        # Each variable's bounds are one more row, after the constraints.
+        rows = np.concatenate([rows[self._entries], count + np.arange(size)])
+        columns = np.concatenate([columns[self._entries], np.arange(size)])
+        starts = np.searchsorted(rows, np.arange(count + size + 1))
+        self._rows = Rows(starts, columns, np.ones(len(rows)), *np.zeros((3, count + size)))
+        real = self._blocks >= 0
+        groups = np.concatenate([rows, count + size + real.nonzero()[0]])
+        self._envelope = Envelope.of(size, groups, np.concatenate([columns, self._blocks[real]]))
+        self._hessian, self._gradient = np.empty(self._envelope.bases[-1] + size), np.zeros(size)
 
-    def solve(self, qp: Subproblem, multipliers: Array, stiffness: float | None) -> Step | None:
-        """Elastic if `stiffness` is given. None if there is no solution."""
-        elastic, size = stiffness is not None, len(qp.gradient)
-        slacks = len(multipliers) if elastic else 0
-        first = elastic not in self._workspaces
-        if first:
-            self._workspaces[elastic] = (osqp.OSQP(), *self._patterns(qp, slacks))
-        solver, cost, rows = self._workspaces[elastic]
-        # The slacks are scaled to a price of ½ s², which ADMM takes better than a stiff Hessian.
-        give = qp.broken / np.sqrt(stiffness) if stiffness else np.zeros(0)
-        cost.fill(np.append(qp.hessian.matrix.data, np.ones(slacks)))
-        rows.fill(np.concatenate([qp.jacobian.matrix.data, give, np.ones(size)]))
-        linear = np.append(qp.gradient, np.zeros(slacks))
-        low = np.append(qp.bounds.floor, qp.bounds.lower)
-        high = np.append(qp.bounds.ceiling, qp.bounds.upper)
-        if first:
-            # With no active row to polish on, OSQP says so on standard output, even when quiet.
-            settings = self._settings() | {"polishing": bool((low == high).any())}
-            try:
-                solver.setup(cost.matrix, linear, rows.matrix, low, high, **settings)
-            except osqp.OSQPException:
-                del self._workspaces[elastic]
-                return None
-        else:
-            solver.update(q=linear, l=low, u=high, Px=cost.matrix.data, Ax=rows.matrix.data)
-        solver.warm_start(np.zeros(size + slacks), np.append(multipliers, np.zeros(size)))
-        result = solver.solve(raise_error=False)
-        exact = result.info.status in ("solved", "solved inaccurate")
-        if not exact and result.info.status != "maximum iterations reached":
+    def pose(
+        self, gradient: Array, jacobian: Array, blocks: Array, damping: float, bounds: Bounds
+    ) -> None:
+        """The Hessian stays exact if it is convex; else each block gives its convex part."""
+        self._gradient = gradient
+        self._rows.values[: len(self._entries)] = jacobian.ravel()[self._entries]
+        np.concatenate([bounds.floor, bounds.lower], out=self._rows.low)
+        np.concatenate([bounds.ceiling, bounds.upper], out=self._rows.high)
+        if not _gather(self._envelope, self._blocks, blocks, damping, self._hessian):
+            real = self._blocks >= 0
+            curvatures, axes = np.linalg.eigh(blocks * (real[:, :, None] & real[:, None, :]))
+            convex = (axes * np.maximum(curvatures, 0.0)[:, None, :]) @ axes.transpose(0, 2, 1)
+            _gather(self._envelope, self._blocks, convex, damping, self._hessian)
+
+    def solve(self, multipliers: Array, stiffness: float = math.inf) -> Step | None:
+        """None if there is no solution.
+
+        With a finite `stiffness`, each constraint that d = 0 breaks may yield by s, at the price
+        ½·stiffness·s², so that there is always one.
+        """
+        direction, found = np.empty(len(self._gradient)), np.zeros(len(self._rows.low))
+        slope, bend, excess = _solve(
+            self._envelope,
+            self._hessian,
+            self._gradient,
+            self._rows,
+            multipliers,
+            stiffness,
+            self._tolerance,
+            self._iterations,
+            direction,
+            found,
+        )
+        if not math.isfinite(slope + bend + excess):
             return None
-        return Step(np.array(result.x[:size]), np.array(result.y[: len(multipliers)]), exact)
-
-    def _settings(self) -> dict[str, float]:
-        return {
-            "eps_abs": self._tolerance,
-            "eps_rel": self._tolerance,
-            "max_iter": self._iterations,
-            "adaptive_rho_interval": 50,  # by count and not by the clock, so that runs repeat
-            "check_dualgap": False,
-            "verbose": False,
-        }
-
-    @staticmethod
-    def _patterns(qp: Subproblem, slacks: int) -> tuple[FixedMatrix, FixedMatrix]:
-        count, size = qp.jacobian.matrix.shape
-        hessian, jacobian = qp.hessian, qp.jacobian
-        slack, own = np.arange(slacks), np.arange(size)
-        upper_rows = np.where(hessian.rows <= hessian.columns, hessian.rows, -1)
-        cost = FixedMatrix(
-            np.append(upper_rows, size + slack),
-            np.append(hessian.columns, size + slack),
-            (size + slacks, size + slacks),
-        )
-        rows = FixedMatrix(
-            np.concatenate([jacobian.rows, slack, count + own]),
-            np.concatenate([jacobian.columns, size + slack, own]),
-            (count + size, size + slacks),
-        )
-        return cost, rows
+        return Step(direction, found[: len(multipliers)], slope, bend, excess)
 
 
-class DaqpSteps:
-    """A dense active-set method: exact however badly conditioned, and fast on small programs."""
+@kernel
+def _gather(
+    envelope: Envelope, variables: Indices, blocks: Array, damping: float, hessian: Array
+) -> bool:
+    """Sums the blocks into `hessian`, and says whether that is positive definite."""
+    bases = envelope.bases
+    for k in range(len(hessian)):
+        hessian[k] = 0.0
+    for i in range(len(bases)):
+        hessian[bases[i] + i] = damping
+    for block in range(len(blocks)):
+        for i in range(variables.shape[1]):
+            for j in range(variables.shape[1]):
+                row, column = variables[block, i], variables[block, j]
+                if 0 <= column <= row:
+                    hessian[bases[row] + column] += blocks[block, i, j]
+    return factorise(envelope, hessian.copy())
 
-    def __init__(self, iterations: int, tolerance: float) -> None:
-        self._iterations, self._tolerance = iterations, tolerance
 
-    def solve(self, qp: Subproblem, multipliers: Array, stiffness: float | None) -> Step | None:
-        """Elastic if `stiffness` is given. None if there is no solution."""
-        # Most rows are far from binding and would only slow the factorisation. Each is left out
-        # until a step breaks it.
-        used = (np.maximum(qp.bounds.floor, -qp.bounds.ceiling) > -_NEAR) | (multipliers != 0)
-        used &= np.isfinite(qp.bounds.floor) | np.isfinite(qp.bounds.ceiling)
-        while step := self._solve_on(np.flatnonzero(used), qp, stiffness):
-            broken = qp.bounds.excess(qp.jacobian.times(step.direction)) > self._tolerance
-            if not (broken & ~used).any():
-                break
-            used |= qp.bounds.excess(2 * qp.jacobian.times(step.direction)) > 0
-        return step
+@kernel
+def _add_spring(bases: Indices, rows: Rows, row: int, matrix: Array) -> None:
+    """Gives an equality that is not elastic its own small give, and adds its stiffness."""
+    first, last, length = rows.starts[row], rows.starts[row + 1], 1.0
+    for a in range(first, last):
+        length = max(length, abs(rows.values[a]))
+    rows.give[row] = max(rows.give[row], length * length / _RIGID)
+    for a in range(first, last):
+        i, weight = rows.columns[a], rows.values[a] / rows.give[row]
+        if weight != 0:
+            for b in range(first, last):
+                if rows.columns[b] <= i:
+                    matrix[bases[i] + rows.columns[b]] += weight * rows.values[b]
 
-    def _solve_on(self, used: Indices, qp: Subproblem, stiffness: float | None) -> Step | None:
-        bounds, size = qp.bounds, len(qp.gradient)
-        soft = np.flatnonzero(qp.broken[used]) if stiffness else used[:0]
-        hessian = np.identity(size + len(soft))
-        hessian[:size, :size] = qp.hessian.matrix.toarray()
-        rows = np.zeros((len(used), len(hessian)))
-        rows[:, :size] = qp.jacobian.matrix.toarray()[used]
-        if stiffness:
-            rows[soft, size + np.arange(len(soft))] = 1 / np.sqrt(stiffness)
-        # Bounds beyond the number of rows apply to the first variables.
-        low = np.maximum(np.append(bounds.lower, bounds.floor[used]), -_UNBOUNDED)
-        high = np.minimum(np.append(bounds.upper, bounds.ceiling[used]), _UNBOUNDED)
-        solution, _, status, info = daqp.solve(
-            hessian,
-            np.append(qp.gradient, np.zeros(len(soft))),
-            rows,
-            high,
-            low,
-            np.where(low == high, 5, 0).astype(np.intc),
-            iter_limit=self._iterations,
-            primal_tol=self._tolerance,
-        )
-        if status < 1:
-            return None
-        found = np.zeros(len(bounds.floor))
-        found[used] = info["lam"][size:]
-        return Step(np.array(solution[:size]), found, exact=True)
+
+@kernel
+def _solve(
+    envelope: Envelope,
+    hessian: Array,
+    gradient: Array,
+    rows: Rows,
+    preloads: Array,
+    stiffness: float,
+    tolerance: float,
+    iterations: int,
+    step: Array,
+    multipliers: Array,
+) -> tuple[float, float, float]:
+    """The slope, bend and excess of a `Step`, or NaN."""
+    low, high, give, count = rows.low, rows.high, rows.give, len(preloads)
+    factor, linear = hessian.copy(), gradient.copy()
+    for row in range(len(low)):
+        broken = row < count and (low[row] > 0 or high[row] < 0)
+        give[row] = 1 / stiffness if broken else 0.0
+        if low[row] == high[row]:
+            _add_spring(envelope.bases, rows, row, factor)
+            multipliers[row] = preloads[row] if row < count else 0.0
+            add_row(rows, row, multipliers[row] - low[row] / give[row], linear)
+    if not factorise(envelope, factor):
+        return np.nan, np.nan, np.nan
+    if not minimise(envelope, factor, linear, rows, tolerance, iterations, step, multipliers):
+        return np.nan, np.nan, np.nan
+    slope = squares = 0.0
+    for row in range(len(low)):
+        value = row_times(rows, row, step)
+        excess = max(low[row] - value, value - high[row], 0.0)
+        squares += excess * excess if row < count else 0.0
+        if low[row] == high[row]:
+            multipliers[row] += (value - low[row]) / give[row]
+            if excess > _STRETCH * tolerance and stiffness == np.inf:
+                return np.nan, np.nan, np.nan
+    for k in range(len(step)):
+        slope += gradient[k] * step[k]
+    return slope, quadratic_form(envelope, hessian, step), math.sqrt(squares)
