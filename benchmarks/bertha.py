@@ -2,14 +2,12 @@
 
 import argparse
 import time
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from missions import MISSIONS
 
 from farhelm_agent.planning.bertha.planner import Bertha
-from farhelm_agent.planning.bertha.settings import BerthaSettings
 from farhelm_agent.planning.cycle import Guidance, PlannedMotion, PlanRequest
 from farhelm_agent.planning.free_space import FreeSpace
 from farhelm_agent.planning.planner import PLANNERS

@@ -81,7 +81,9 @@ def _written_out(model: Model, problem: Problem, variables: casadi.SX, ours: Any
         places = []
         for table, maths in ((solved, np), (points, casadi)):
             pose = [share * table[k + 3, i] + (1 - share) * table[k + 2, i] for i in range(3)]
-            places.append((pose[0] + lever * maths.cos(pose[2]), pose[1] + lever * maths.sin(pose[2])))
+            places.append(
+                (pose[0] + lever * maths.cos(pose[2]), pose[1] + lever * maths.sin(pose[2]))
+            )
         segments = polygons.segments[slice(*polygons.starts[polygons.spans[k]])]
         with np.errstate(all="ignore"):
             misfit = np.abs(_pseudo(segments, *places[0])[0] - distances[kind, k, circle])

@@ -57,7 +57,10 @@ def run() -> Iterator[Result]:
     _merit(problem, start, normals_of(start))
     paths = [ours.of(smooth, *each) for each in recorded]
     costs = np.array(
-        [_merit(each[0], path, normals_of(path))[0] for each, path in zip(recorded, paths, strict=True)]
+        [
+            _merit(each[0], path, normals_of(path))[0]
+            for each, path in zip(recorded, paths, strict=True)
+        ]
     )
 
     def excess_at(tolerance: float) -> tuple[Callbacks, Any]:
@@ -81,7 +84,7 @@ def run() -> Iterator[Result]:
         no_higher >= _SHARE_SAME,
         f"At ftol {tolerance:g}, SLSQP comes within {_SAME_COST:.0%} of our cost in"
         f" {np.mean(excess < _SAME_COST):.0%} of the problems.",
-        f"Against its default of {_TOLERANCES[-1]:g}, our cost is lower or within {_SAME_COST:.0%} in"
-        f" {no_higher:.0%}; the median difference is {-np.median(converged):+.3%}.",
+        f"Against its default of {_TOLERANCES[-1]:g}, our cost is lower or within"
+        f" {_SAME_COST:.0%} in {no_higher:.0%}; the median difference is {-np.median(converged):+.3%}.",
         f"SLSQP calls our compiled objective through Python. Were that free: {peer.net}.",
     )

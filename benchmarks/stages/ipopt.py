@@ -34,7 +34,9 @@ class _Peer:
     def __init__(self, case: Case, ours: Solution) -> None:
         x, bounds = casadi.SX.sym("x", len(case.guess)), case.bounds
         cost, constraints, rows = case.write_out(x, ours.x)
-        binding = np.flatnonzero(np.isfinite(bounds.floor[rows]) | np.isfinite(bounds.ceiling[rows]))
+        binding = np.flatnonzero(
+            np.isfinite(bounds.floor[rows]) | np.isfinite(bounds.ceiling[rows])
+        )
         self._case, self._rows = case, rows[binding]
         self._program = {"x": x, "f": cost, "g": constraints[binding.tolist()]}
         self._derivatives: dict[str, Any] = {}
@@ -53,7 +55,13 @@ class _Peer:
             name: solver.get_function(f"nlp_{function}")
             for name, function in (("hess_lag", "hess_l"), ("jac_g", "jac_g"), ("grad_f", "grad_f"))
         }
-        given = case.guess, bounds.lower, bounds.upper, bounds.floor[self._rows], bounds.ceiling[self._rows]
+        given = (
+            case.guess,
+            bounds.lower,
+            bounds.upper,
+            bounds.floor[self._rows],
+            bounds.ceiling[self._rows],
+        )
         named = dict(zip(("x0", "lbx", "ubx", "lbg", "ubg"), map(casadi.DM, given), strict=True))
         found = gross.of(solver, **named)["x"].full().ravel()
         evaluating = sum(s for name, s in solver.stats().items() if name.startswith("t_proc_nlp"))
@@ -92,8 +100,8 @@ def against_ipopt(title: str, cases: Sequence[Case], shared: Sequence[int]) -> R
         gross,
         3,
         as_good(costs, converged[2]) >= _SHARE_SAME,
-        f"At a tolerance of {tolerance:g}, IPOPT is feasible and within {_SAME_COST:.0%} of our cost in"
-        f" {as_good(found, costs):.0%} of the problems.",
+        f"At a tolerance of {tolerance:g}, IPOPT is feasible and within {_SAME_COST:.0%} of our"
+        f" cost in {as_good(found, costs):.0%} of the problems.",
         f"Against {_TOLERANCES[-1]:g}, we are in {as_good(costs, converged[2]):.0%}; our cost is"
         f" {np.median(excess):+.2%} at the median and {excess.max():+.1%} at worst.",
         "IPOPT makes no Python callbacks, and is not charged for building its program."

@@ -14,9 +14,10 @@ from ompl import base, geometric, util
 
 from farhelm_agent.geometry.body import Body
 from farhelm_agent.planning.free_space import Field
-from farhelm_agent.planning.manoeuvre.clearance import Edges, clearance
+from farhelm_agent.planning.manoeuvre.clearance import Edges, clearance, clearances
 from farhelm_agent.planning.manoeuvre.failures import ManoeuvreError
-from farhelm_agent.planning.manoeuvre.planner import ManoeuvrePlanner
+from farhelm_agent.planning.manoeuvre.legs import arcs_of
+from farhelm_agent.planning.manoeuvre.planner import ManoeuvrePlanner, Sketch
 from farhelm_agent.planning.manoeuvre.search import Start
 from farhelm_agent.planning.manoeuvre.settings import PARKING
 from farhelm_agent.planning.manoeuvre.site import site_among
@@ -27,8 +28,10 @@ from farhelm_sim.parking_case import load_case
 
 _SEEDS = 3
 _RECORDED = 12
-_PATIENCE_S = 1.0
+_PATIENCE_S = 0.5
 _CHECK_EVERY_M = 0.1
+_USUAL_MARGIN_M = 0.15
+_MARGIN_SHARE = 0.9
 
 
 @numba.njit
@@ -38,15 +41,27 @@ def _is_free(
     """The arguments are flat, which makes the call cheaper."""
     field = Field(values, given[0], given[1], given[2])
     edges = Edges(segments, given[3], given[4], field, given[5], spans, members)
-    return clearance(edges, Body(given[6], given[7], given[8]), x, y, yaw) > 0
+    return clearance(edges, Body(given[6], given[7], given[8]), x, y, yaw) > given[9]
 
 
-def _on_ompl(planner: ManoeuvrePlanner, arguments: Any, peer: Callbacks) -> tuple[float, float]:
-    """The length of its path, and of that path after OMPL's simplifier, which is not timed."""
+def _margin_kept(sketch: Sketch) -> float:
+    """The least clearance along our path, or a little less."""
+    edges, profile = sketch.ground.site.edges, sketch.ground.profile
+    gaps = [
+        clearances(edges, Body.of(profile, arcs.reverse), arcs.path).min()
+        for arcs in arcs_of(sketch.start, sketch.found.moves, _CHECK_EVERY_M)
+    ]
+    return _MARGIN_SHARE * min([*gaps, _USUAL_MARGIN_M])
+
+
+def _on_ompl(
+    planner: ManoeuvrePlanner, arguments: Any, margin: float, peer: Callbacks, simplifying: Times
+) -> tuple[float, float]:
+    """The length of its path, and of that path after OMPL's simplifier."""
     (site, start, goal, *_), profile = arguments, planner.profile
     edges, space = site.edges, base.ReedsSheppStateSpace(1 / profile.max_curvature)
     sizes = edges.thickness, edges.reach, edges.bucket
-    given = np.array([*edges.distances[1:], *sizes, *Body.of(profile)])
+    given = np.array([*edges.distances[1:], *sizes, *Body.of(profile), margin])
     scene = edges.segments, edges.distances.values, edges.spans, edges.members, given
     _is_free(*scene, 0.0, 0.0, 0.0)
     space.setBounds(se2_bounds(*planner.window(start, goal)))
@@ -61,11 +76,14 @@ def _on_ompl(planner: ManoeuvrePlanner, arguments: Any, peer: Callbacks) -> tupl
     setup.setup()
     give_up = time.thread_time() + _PATIENCE_S
     with peer.timed():
-        setup.solve(base.PlannerTerminationCondition(peer.counted(lambda: time.thread_time() > give_up)))
+        setup.solve(
+            base.PlannerTerminationCondition(peer.counted(lambda: time.thread_time() > give_up))
+        )
     if not setup.haveExactSolutionPath():
+        simplifying.ms.append(0.0)
         return math.inf, math.inf
     length = setup.getSolutionPath().length()
-    setup.simplifySolution(0.05)
+    simplifying.of(setup.simplifySolution)
     return length, setup.getSolutionPath().length()
 
 
@@ -82,14 +100,15 @@ def _tpcap_cases() -> Iterator[Any]:
 
 
 def _compare(title: str, searches: list[Any]) -> Result:
-    ours, peer, lengths = Times(), Callbacks(), []
+    ours, peer, simplifying, lengths = Times(), Callbacks(), Times(), []
     for planner, arguments, named in searches:
         try:
-            moves = ours.of(planner.search, *arguments, **named).found.moves
-            length = sum(abs(move.run) for move in moves)
+            sketch = ours.of(planner.search, *arguments, **named)
+            length, margin = sum(abs(move.run) for move in sketch.found.moves), _margin_kept(sketch)
         except ManoeuvreError:
-            length = math.inf
-        lengths += [(length, *_on_ompl(planner, arguments, peer)) for _ in range(_SEEDS)]
+            length, margin = math.inf, 0.0
+        for _ in range(_SEEDS):
+            lengths.append((length, *_on_ompl(planner, arguments, margin, peer, simplifying)))
     solved = np.isfinite(lengths)
     own, raw, simplified = np.array(lengths)[solved.all(axis=1)].T
     return compared(
@@ -99,12 +118,14 @@ def _compare(title: str, searches: list[Any]) -> Result:
         peer.gross,
         2,
         np.median(own / raw) < 1 and solved[:, 0].sum() >= solved[:, 1].sum(),
-        f"We solve {solved[:, 0].mean():.0%}. OMPL solves {solved[:, 1].mean():.0%} in {_SEEDS} runs"
-        f" each, and a run that fails counts as its {_PATIENCE_S:g} s.",
+        f"We solve {solved[:, 0].mean():.0%}. OMPL solves {solved[:, 1].mean():.0%} in {_SEEDS}"
+        f" runs each, and a run that fails counts as its {_PATIENCE_S:g} s.",
         f"At the median our path is {np.median(own / raw):.2f} times as long as its path, and"
         f" {np.median(own / simplified):.2f} times its simplified path.",
-        f"It checks every {_CHECK_EVERY_M} m with no margin, by our compiled check through Python."
-        f" Were that free: {peer.net}.",
+        f"With its simplifier: {Times(list(np.add(peer.gross.ms, simplifying.ms)))}.",
+        f"It checks every {_CHECK_EVERY_M} m, with at most our margin, by our compiled check"
+        f" through Python. Were that free: {peer.net}.",
+        "Our time includes the polygon, the Voronoi field and the estimate, which it does without.",
     )
 
 

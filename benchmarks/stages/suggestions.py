@@ -53,7 +53,7 @@ def se2_state(space: Any, x: float, y: float, yaw: float) -> Any:
 def _on_ompl(ground: Ground, growth: Growth, tree: Any, peer: Callbacks) -> int:
     """Straight motions in SE(2), which are easier than a car's, sampled where our tree went."""
     room, circles = ground.room, ground.circles
-    given = np.array([*room[1:], circles.radius + min(growth.margin, 0.0), *circles.centres])
+    given = np.array([*room[1:], circles.radius, *circles.centres])
     points, nodes, samples = tree[:, X : Y + 1], 1, 0
     space = base.SE2StateSpace()
     space.setBounds(se2_bounds(*points.min(axis=0) - 1, *points.max(axis=0) + 1))
@@ -75,8 +75,8 @@ def _on_ompl(ground: Ground, growth: Growth, tree: Any, peer: Callbacks) -> int:
     information.setMotionValidator(validator)
     information.setup()
     query = base.ProblemDefinition(information)
-    root = tree[0, X : HEADING + 1]
-    query.setStartAndGoalStates(se2_state(space, *root), se2_state(space, *root + (0.5, 0.5, 0)))
+    x, y, yaw = tree[0, X : HEADING + 1]
+    query.setStartAndGoalStates(se2_state(space, x, y, yaw), se2_state(space, x + 0.5, y, yaw))
     planner = geometric.RRT(information)
     planner.setRange(growth.step)
     planner.setGoalBias(0.0)
@@ -107,7 +107,7 @@ def run() -> Iterator[Result]:
         1,
         bool((grown <= wanted).all()),
         f"A tree has {np.median(wanted):.0f} nodes at the median; OMPL grew as many in"
-        f" {np.mean(grown == wanted):.0%} of the problems, and fewer in the rest.",
+        f" {np.mean(grown == wanted):.0%} of the problems.",
         "OMPL's motions are straight lines in SE(2), with no turning radius and no cost.",
         f"It calls our compiled collision check through Python. Were that free: {peer.net}.",
         f"A whole search, with its fields, clusters and smoothing: {whole}.",

@@ -131,7 +131,9 @@ def test_a_step_is_daqps_and_there_is_none_where_daqp_finds_none():
         np.add.at(jacobian, (rows, columns), entries)
         limits = np.append(floor, bounds.lower), np.append(ceiling, bounds.upper)
         try:
-            best = solve_daqp(Program(hessian, gradient, np.vstack([jacobian, np.eye(size)]), *limits))
+            best = solve_daqp(
+                Program(hessian, gradient, np.vstack([jacobian, np.eye(size)]), *limits)
+            )
         except UnsolvedError:
             assert step is None
             assert qp.solve(np.zeros(count), stiffness=1e4).excess > 0
@@ -140,7 +142,9 @@ def test_a_step_is_daqps_and_there_is_none_where_daqp_finds_none():
         # Equalities are stiff springs, which large multipliers stretch a little.
         stretch = 1e-6 * (1 + np.abs(step.multipliers).max())
         assert step.direction == pytest.approx(best, abs=stretch)
-        assert (step.slope, step.bend) == pytest.approx((gradient @ best, best @ hessian @ best), rel=1e-3)
+        assert (step.slope, step.bend) == pytest.approx(
+            (gradient @ best, best @ hessian @ best), rel=1e-3
+        )
         unbalanced = hessian @ step.direction + gradient + step.multipliers @ jacobian
         assert unbalanced[np.abs(best) < 0.999] == pytest.approx(0, abs=1e-3)
     assert 20 < solved < 130
