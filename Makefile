@@ -44,7 +44,7 @@ test-web: .venv/.installed-dev $(NODE_MODULES) ## The workstation's unit tests
 # Compiling first keeps the two workers from both doing it.
 test-python: .venv/.installed-dev ## The Python tests; ARGS goes to pytest
 	$(BIN)/python -m farhelm_sim.warm_up
-	$(BIN)/pytest -n 2 $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 
 test-browser: .venv/.installed-dev $(PAGE) ## Drives in Chromium, over real sockets
 	FARHELM_CHROMIUM="$$(sh scripts/find-chromium.sh)" && export FARHELM_CHROMIUM && \

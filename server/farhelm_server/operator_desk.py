@@ -1,6 +1,7 @@
 """What the tower does with an operator's frames."""
 
 import hashlib
+from typing import cast
 
 from farhelm_protocol import (
     AskForControl,
@@ -23,6 +24,7 @@ from farhelm_protocol import (
     Welcome,
 )
 from farhelm_protocol.codec import FromOperator
+from farhelm_protocol.messages.session import AccountRole
 from farhelm_server.closing import CloseCode
 from farhelm_server.connection import OperatorConnection
 from farhelm_server.control import Control
@@ -129,7 +131,7 @@ class OperatorDesk:
             shaping=roster.settings.shaping,
             traces=roster.settings.trace_names,
             account=account,
-            role="viewer" if role == "vehicle" else role,
+            role=cast("AccountRole", role),
         )
         connection.send(welcome, now)
         self._fleet.show(connection, now)

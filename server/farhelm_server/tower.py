@@ -112,6 +112,10 @@ class Tower:
         self._connections[number] = connection
         if isinstance(connection, ShapedConnection):
             self._shaped[number] = connection
+        # The gate has checked this by the route's name. Here it is checked by what the route does.
+        is_vehicle = isinstance(connection, ShapedConnection)
+        if identity != ANYONE and (identity.role == "vehicle") != is_vehicle:
+            connection.end(CloseCode.UNAUTHORISED, f"This credential opens no {role} socket.")
         if peers >= settings.max_sockets_per_role:
             connection.end(CloseCode.TOWER_FULL, f"This tower already has {peers} {role} sockets.")
         return number

@@ -127,6 +127,13 @@ def test_a_vehicles_credential_is_for_its_own_name(rig, role, hello):
     assert (other.close.code, rig.car.close) == (4010, None)
 
 
+@pytest.mark.parametrize("role", ["vehicle", "vehicle_video", "operator", "operator_video"])
+def test_an_account_is_no_vehicle_of_the_same_name_nor_the_other_way_round(rig, role):
+    peer = Peer(rig, role, Identity("car-1", "supervisor" if "vehicle" in role else "vehicle"))
+    rig.run(0.02)
+    assert peer.close.code == 4010
+
+
 def test_expelling_a_holder_ends_the_socket_and_the_lease(rig):
     bo = signed_in(rig, "bo")
     rig.tower.expel(lambda identity: "Revoked." if identity.name == "ada" else None)

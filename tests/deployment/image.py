@@ -1,0 +1,37 @@
+"""What the Dockerfile installs, built from the files that it copies, but into a folder."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+
+
+def install(folder):
+    """Returns the folder with the wheel's packages, and its command in bin/."""
+    source, site = folder / "source", folder / "site"
+    source.mkdir()
+    ignored = [Path(each).name for each in (ROOT / ".dockerignore").read_text().split()]
+    for line in (ROOT / "Dockerfile").read_text().splitlines():
+        if line.startswith("COPY") and "--from" not in line:
+            *copied, target = line.split()[1:]
+            for each in map(ROOT.joinpath, copied):
+                if each.is_dir():
+                    shutil.copytree(each, source / target, ignore=shutil.ignore_patterns(*ignored))
+                else:
+                    shutil.copy(each, source / target)
+    pip("wheel", "--no-build-isolation", "--wheel-dir", folder, source)
+    pip("install", "--target", site, *folder.glob("*.whl"))
+    # In place of the image's warm-up. The kernels' cache is keyed on their sources.
+    for kernel in [*ROOT.glob("vehicle_agent/**/*.nb[ic]"), *ROOT.glob("sim/**/*.nb[ic]")]:
+        copy = site.joinpath(*kernel.relative_to(ROOT).parts[1:])
+        if copy.parent.is_dir():
+            shutil.copy(kernel, copy)
+    return site
+
+
+def pip(command, *arguments):
+    line = [sys.executable, "-m", "pip", command, "--no-deps", "--no-index", *arguments]
+    result = subprocess.run(line, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
