@@ -16,8 +16,8 @@ PIP_INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constr
 # pip does this for every package but an editable one.
 COMPILE := @$(BIN)/python -m compileall -q protocol vehicle_agent server sim cli
 
-.PHONY: help demo test lint types test-web test-python test-browser format web wheel pins clean
-.NOTPARALLEL:
+.PHONY: help demo test lint types test-web kernels chromium test-python test-browser
+.PHONY: format web wheel pins clean
 .DELETE_ON_ERROR:
 
 help: ## List the targets
@@ -26,7 +26,10 @@ help: ## List the targets
 demo: .venv/.installed $(PAGE) ## Open the workstation on a simulated vehicle; ARGS="--rtt-ms 500"
 	$(BIN)/farhelm demo $(ARGS)
 
-test: lint types test-web test-python test-browser ## Run every check below
+# Installing, compiling and linting overlap. The drives in real time get the machine to themselves.
+test: .venv/.installed-dev ## Run every check below
+	@$(MAKE) --no-print-directory -j 3 kernels chromium types lint test-web $(PAGE)
+	@$(MAKE) --no-print-directory -j 1 -o kernels test-python test-browser
 
 lint: .venv/.installed-dev $(NODE_MODULES) ## Style, formatting and import rules
 	$(BIN)/ruff check
@@ -42,8 +45,13 @@ test-web: .venv/.installed-dev $(NODE_MODULES) ## The workstation's unit tests
 	$(NPM) test
 
 # Compiling first keeps the two workers from both doing it.
-test-python: .venv/.installed-dev ## The Python tests; ARGS goes to pytest
+kernels: .venv/.installed-dev
 	$(BIN)/python -m farhelm_sim.warm_up
+
+chromium: $(NODE_MODULES)
+	@sh scripts/find-chromium.sh >/dev/null
+
+test-python: kernels $(NODE_MODULES) ## The Python tests; ARGS goes to pytest
 	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 
 test-browser: .venv/.installed-dev $(PAGE) ## Drives in Chromium, over real sockets

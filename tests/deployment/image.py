@@ -1,5 +1,6 @@
 """What the Dockerfile installs, built from the files that it copies, but into a folder."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -33,5 +34,7 @@ def install(folder):
 
 def pip(command, *arguments):
     line = [sys.executable, "-m", "pip", command, "--no-deps", "--no-index", *arguments]
-    result = subprocess.run(line, capture_output=True, text=True)
+    # The page is built from npm's cache, which installing the checkout has filled.
+    offline = os.environ | {"npm_config_offline": "true"}
+    result = subprocess.run(line, env=offline, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
