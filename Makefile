@@ -51,7 +51,7 @@ kernels: .venv/.installed-dev
 chromium: $(NODE_MODULES)
 	@sh scripts/find-chromium.sh >/dev/null
 
-test-python: kernels $(NODE_MODULES) ## The Python tests; ARGS goes to pytest
+test-python: kernels $(PAGE) ## The Python tests; ARGS goes to pytest
 	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 
 test-browser: .venv/.installed-dev $(PAGE) ## Drives in Chromium, over real sockets

@@ -21,12 +21,12 @@ class Desk:
             "/api/v1/session", json={"name": "admin", "password": password}
         ).raise_for_status()
         self._url, self._vehicle, self._socket = url.replace("http", "ws"), vehicle, None
+        self._sockets = contextlib.ExitStack()
         self.console = Console(vehicle, time.monotonic())
 
     def close(self):
         self.http.close()
-        if self._socket:
-            self._socket.close()
+        self._sockets.close()
 
     def until(self, condition, each_second=lambda: None):
         started = prodded = time.monotonic()
@@ -62,13 +62,14 @@ class Desk:
     def _exchange(self):
         if self._socket is None:
             cookie = "; ".join(map("=".join, self.http.cookies.items()))
-            self._socket = connect(
+            dialling = connect(
                 f"{self._url}/ws/v1/operator",
                 additional_headers={"Cookie": cookie},
                 proxy=None,
                 max_queue=None,
                 close_timeout=0.1,
             )
+            self._socket = self._sockets.enter_context(dialling)
             self.console = Console(self._vehicle, time.monotonic())
         for frame in self.console.poll(time.monotonic()):
             self._socket.send(frame)

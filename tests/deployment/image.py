@@ -1,12 +1,12 @@
 """What the Dockerfile installs, built from the files that it copies, but into a folder."""
 
-import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
+PAGE = "server/farhelm_server/static"
 
 
 def install(folder):
@@ -22,6 +22,10 @@ def install(folder):
                     shutil.copytree(each, source / target, ignore=shutil.ignore_patterns(*ignored))
                 else:
                     shutil.copy(each, source / target)
+    # The page comes ready, as it does in an sdist, since building it would need the network.
+    shutil.copytree(ROOT / PAGE, source / PAGE)
+    (source / ".gitignore").write_text(PAGE)
+    (source / "PKG-INFO").write_text("Metadata-Version: 2.1\nName: farhelm\nVersion: 0\n")
     pip("wheel", "--no-build-isolation", "--wheel-dir", folder, source)
     pip("install", "--target", site, *folder.glob("*.whl"))
     # In place of the image's warm-up. The kernels' cache is keyed on their sources.
@@ -34,7 +38,5 @@ def install(folder):
 
 def pip(command, *arguments):
     line = [sys.executable, "-m", "pip", command, "--no-deps", "--no-index", *arguments]
-    # The page is built from npm's cache, which installing the checkout has filled.
-    offline = os.environ | {"npm_config_offline": "true"}
-    result = subprocess.run(line, env=offline, capture_output=True, text=True)
+    result = subprocess.run(line, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr

@@ -4,6 +4,7 @@ import asyncio
 import signal
 import sqlite3
 import stat
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from tests.protocol import samples
@@ -37,6 +38,14 @@ def test_two_processes_share_the_database_and_it_outlasts_them(tmp_path):
     assert LocalBackend(tmp_path / "new").table("accounts", durable=True).entries == entries
     assert LocalBackend(tmp_path / "new").table("another", durable=True).entries == {}
     assert stat.S_IMODE((tmp_path / "new" / DATABASE_NAME).stat().st_mode) == 0o600
+
+
+def test_several_may_create_the_database_at_once(tmp_path):
+    def open_it(turn):
+        return LocalBackend(tmp_path / str(turn // 4)).table("accounts", durable=True).entries
+
+    with ThreadPoolExecutor(4) as threads:
+        assert list(threads.map(open_it, range(120))) == [{}] * 120
 
 
 def test_a_damaged_or_newer_database_is_named_and_left_alone(tmp_path):

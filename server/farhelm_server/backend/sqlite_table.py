@@ -1,5 +1,6 @@
 """A table in the tower's database, which other processes may change too."""
 
+import contextlib
 import logging
 import sqlite3
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from pathlib import Path
 from farhelm_server.backend.interface import BackendError, Entry, Outcome, Table
 
 FORMAT_VERSION = 1
+OPENING_S = 10.0
 BUSY_TIMEOUT_S = 0.5
 """The longest that another process's write may hold up the tower."""
 
@@ -86,7 +88,7 @@ def _open(path: Path) -> sqlite3.Connection:
     if not path.exists():
         path.touch(mode=0o600)  # it holds password hashes
     # Opened before the tower's thread starts, and then used by that thread alone.
-    database = sqlite3.connect(path, BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False)
+    database = sqlite3.connect(path, OPENING_S, isolation_level=None, check_same_thread=False)
     (version,) = database.execute("PRAGMA user_version").fetchone()
     if version > FORMAT_VERSION:
         database.close()
@@ -95,6 +97,9 @@ def _open(path: Path) -> sqlite3.Connection:
             " Upgrade Farhelm."
         )
     if version == 0:
-        database.execute("PRAGMA journal_mode = WAL")
+        # This pragma does not wait for a lock. If it fails, a rival is setting the same.
+        with contextlib.suppress(sqlite3.OperationalError):
+            database.execute("PRAGMA journal_mode = WAL")
         database.executescript(_SCHEMA)
+    database.execute(f"PRAGMA busy_timeout = {BUSY_TIMEOUT_S * 1000:.0f}")
     return database
