@@ -17,6 +17,15 @@ const CELL_MASK = TILE_CELLS - 1;
 
 const darker = (word: number) => ((word >>> 1) & 0x7f7f7f) | 0xff000000;
 
+/** How many steps from this cell coordinate stay inside its tile; at least one. */
+function stepsInTile(cell: number, step: number): number {
+  if (step === 0) return Number.POSITIVE_INFINITY;
+  return Math.max(
+    1,
+    step > 0 ? Math.ceil((TILE_CELLS - cell) / step) : Math.floor(cell / -step) + 1,
+  );
+}
+
 /**
  * A canvas cannot draw an image in perspective, so each pixel looks up its cell. Without roll a
  * row of pixels is a straight, evenly spaced line on the ground. Nearer rows cover farther ones.
@@ -29,6 +38,12 @@ export function paintRelief(image: ImageData, view: Perspective, mosaic: Mosaic)
   // Counting from the eye's tile keeps cell numbers within 32 bits at any coordinates.
   const column0 = Math.floor(view.eye.x / mosaic.tileM);
   const row0 = Math.floor(view.eye.y / mosaic.tileM);
+  const tiles = new Map<number, Uint32Array | undefined>();
+  const tileAt = (column: number, row: number) => {
+    const key = (column << 15) + row;
+    if (!tiles.has(key)) tiles.set(key, mosaic.pixelsAt(column0 + column, row0 + row));
+    return tiles.get(key);
+  };
   for (let y = 0; y < height; y++) {
     const screenY = ((y + 0.5) * view.height) / height;
     const [from, to] = [0, view.width].map((x) => view.toGround({ x, y: screenY }));
@@ -39,22 +54,25 @@ export function paintRelief(image: ImageData, view: Perspective, mosaic: Mosaic)
     const firstNorth = from.y * cellsPerM - row0 * TILE_CELLS + stepNorth / 2;
     const wallPx = (mosaic.wall.heightM * view.lens.fy) / view.depthOf(from);
     const top = Math.max(0, y - Math.round((wallPx * height) / view.height));
-    let [column, row] = [Number.NaN, Number.NaN];
-    let pixels: Uint32Array | undefined;
-    for (let x = 0; x < width; x++) {
-      const east = Math.floor(firstEast + x * stepEast);
-      const north = Math.floor(firstNorth + x * stepNorth);
-      if (east >> CELL_BITS !== column || north >> CELL_BITS !== row) {
-        column = east >> CELL_BITS;
-        row = north >> CELL_BITS;
-        pixels = mosaic.pixelsAt(column0 + column, row0 + row);
+    for (let x = 0; x < width; ) {
+      const [atEast, atNorth] = [firstEast + x * stepEast, firstNorth + x * stepNorth];
+      const [column, row] = [Math.floor(atEast / TILE_CELLS), Math.floor(atNorth / TILE_CELLS)];
+      let east = atEast - column * TILE_CELLS;
+      let north = atNorth - row * TILE_CELLS;
+      const end = Math.min(
+        width,
+        x + stepsInTile(east, stepEast),
+        x + stepsInTile(north, stepNorth),
+      );
+      const pixels = tileAt(column, row);
+      if (!pixels) x = end;
+      for (; pixels && x < end; x++, east += stepEast, north += stepNorth) {
+        const word = pixels[((~north & CELL_MASK) << CELL_BITS) | (east & CELL_MASK)] as number;
+        words[y * width + x] = word;
+        if (word !== wall) continue;
+        for (let above = y; above > top; above--) words[above * width + x] = face;
+        words[top * width + x] = wall;
       }
-      if (!pixels) continue;
-      const word = pixels[((~north & CELL_MASK) << CELL_BITS) | (east & CELL_MASK)] ?? 0;
-      words[y * width + x] = word;
-      if (word !== wall) continue;
-      for (let above = y; above > top; above--) words[above * width + x] = face;
-      words[top * width + x] = wall;
     }
   }
 }
