@@ -46,6 +46,10 @@ test("a call is claimed, passed between two operators, and handed back", async (
     await expect(alex.banner("has taken control")).toBeVisible();
     await alex.page.close();
 
+    await expect(kim.button("Hand back")).toBeVisible();
+    await kim.page.keyboard.press("y");
+    await expect(kim.banner("Press Y again")).toBeVisible();
+    expect(kim.sent.filter(({ type }) => type === "hand_back")).toEqual([]);
     await kim.button("Hand back").click();
     await expect(kim.hint).toContainText("needs no help");
     await expect(kim.region("Control")).toContainText("Nobody");

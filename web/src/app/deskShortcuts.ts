@@ -2,9 +2,20 @@ import { ARROWS, type Shortcut } from "../keyboard/shortcuts";
 import { MODE_TITLES } from "../modes/drivingMode";
 import { MODES } from "../protocol";
 import { ZOOM_STEP } from "../scene/mapView";
+import type { Station } from "../station/station";
 import type { Desk } from "./desk";
 
 const PAN_STEP_PX = 60;
+
+/** A slip of the finger must not take a vehicle that is still stuck out of the queue. */
+function handBackByKey(station: Station): void {
+  const { notices, watching, picture } = station;
+  const about = `handing back ${watching.value}`;
+  const asked = notices.shown.value.some((notice) => notice.about === about);
+  notices.withdraw(about);
+  if (asked || picture.value?.mission.value?.outcome === "arrived") void station.handBack();
+  else notices.post(`Press Y again to hand ${watching.value} back.`, "caution", about);
+}
 
 function commandShortcuts(desk: Desk): Shortcut[] {
   const { station, helm } = desk;
@@ -34,7 +45,7 @@ function commandShortcuts(desk: Desk): Shortcut[] {
       keys: ["Y"],
       does: "Hand the vehicle back",
       when: () => station.inControl.value,
-      run: () => station.handBack(),
+      run: () => handBackByKey(station),
     },
     {
       keys: ["PageDown", "PageUp"],

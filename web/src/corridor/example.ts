@@ -18,11 +18,15 @@ function examplePose({ picture: { profile, tiles }, pose }: Frame, route: Point[
         return tiles.cellAt(probe) === FREE;
       }),
     );
+  // The nearest of a route that turns off may lie beside the vehicle, where no corridor can go.
+  const isAhead = (at: Pose) =>
+    (at.x - pose.x) * Math.cos(pose.yaw) + (at.y - pose.y) * Math.sin(pose.yaw) >
+    2 * profile.wheelbase_m;
   return AHEAD_WHEELBASES.flatMap((wheelbases) => {
     const ahead = shifted(pose, wheelbases * profile.wheelbase_m);
     const onRoute = nearestOn(route, ahead) ?? ahead;
     return LEFT_WIDTHS.map((widths) => shifted(onRoute, 0, widths * 0.9 * profile.width_m));
-  }).find(isClear);
+  }).find((at) => isAhead(at) && isClear(at));
 }
 
 /** Acts out a first drag, for an operator who has not made one. */

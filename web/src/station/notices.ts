@@ -6,7 +6,7 @@ const MAX_NOTICES = 3;
 interface Notice {
   text: string;
   tone: "caution" | "good";
-  /** The type of the request that was refused. */
+  /** What it can be withdrawn by, such as the type of a request that was refused. */
   about?: string;
 }
 
@@ -21,7 +21,6 @@ export class Notices {
     setTimeout(() => this.dismiss(notice), SHOWN_MS);
   }
 
-  /** A refusal is out of date once a request of its type has been accepted. */
   withdraw(about: string): void {
     for (const notice of this.shown.peek()) if (notice.about === about) this.dismiss(notice);
   }

@@ -1,5 +1,6 @@
 import { OctagonX } from "lucide-preact";
-import type { ComponentChildren } from "preact";
+import { type ComponentChildren, createContext } from "preact";
+import { useContext } from "preact/hooks";
 import { hrefOf } from "../app/navigation";
 import { Button } from "../controls/Button";
 import { Stepper } from "../controls/Stepper";
@@ -15,9 +16,15 @@ interface Props {
   station: Station;
 }
 
+/** Sets the watched vehicle's cells apart from those of a replay above them. */
+const LabelPrefix = createContext("");
+
 function Cell(props: { title: string; class: string; children: ComponentChildren }) {
   return (
-    <section class={`status-cell ${props.class}`} aria-label={props.title}>
+    <section
+      class={`status-cell ${props.class}`}
+      aria-label={useContext(LabelPrefix) + props.title}
+    >
       <h2 class="caption">{props.title}</h2>
       <div class="status-value">{props.children}</div>
     </section>
@@ -126,7 +133,10 @@ function Activity({ station }: Props) {
   const text =
     (obvious ? null : state?.reason?.text) ?? (state && (moving ? "Driving" : "Standing"));
   return (
-    <section class="status-cell status-activity" aria-label="Vehicle status">
+    <section
+      class="status-cell status-activity"
+      aria-label={`${useContext(LabelPrefix)}Vehicle status`}
+    >
       <h2 class="caption">
         <span data-tone={phase.tone}>{phase.text}</span>
         {state?.gate_rule && (
@@ -154,11 +164,15 @@ export function StatusStrip({ station, speedLimit }: Props & { speedLimit: Speed
   );
 }
 
-function StopButton({ station }: Props) {
+/** Where other vehicles are on the screen too, it is `named` for the one that it stops. */
+function StopButton({ station, named }: Props & { named?: boolean }) {
   return (
     <Button class="stop-button" shortcut="Space" onPress={() => station.emergencyStop()}>
       <OctagonX size={26} aria-hidden="true" />
-      {station.stopping.value ? "Sending…" : "STOP"}
+      <span class="stop-words">
+        {station.stopping.value ? "Sending…" : "STOP"}
+        {named && <small aria-hidden="true">{station.watching.value}</small>}
+      </span>
     </Button>
   );
 }
@@ -168,26 +182,28 @@ export function WatchStrip({ station }: Props) {
   if (!station.summary.value && !station.picture.value) return null;
   return (
     <footer class="status-strip">
-      <Cell title="Watching, live" class="status-watched">
-        <a class="status-holder" href={hrefOf("drive")}>
-          {station.watching.value}
-        </a>
-      </Cell>
-      <Speed station={station} />
-      <Activity station={station} />
-      {station.inControl.value && (
-        <p class="status-unattended" role="status" data-tone="caution">
-          You are not looking at it, so it stops by itself and others may take it.
-        </p>
-      )}
-      <Control station={station} />
-      <Button
-        class="button outlined status-action"
-        onPress={() => (station.inControl.value ? station.release() : station.watch(""))}
-      >
-        {station.inControl.value ? "Release" : "Unwatch"}
-      </Button>
-      <StopButton station={station} />
+      <LabelPrefix.Provider value="Live: ">
+        <Cell title="Watching" class="status-watched">
+          <a class="status-holder" href={hrefOf("drive")}>
+            {station.watching.value}
+          </a>
+        </Cell>
+        <Speed station={station} />
+        <Activity station={station} />
+        {station.inControl.value && (
+          <p class="status-unattended" role="status" data-tone="caution">
+            You are not looking at it, so it stops by itself and others may take it.
+          </p>
+        )}
+        <Control station={station} />
+        <Button
+          class="button outlined status-action"
+          onPress={() => (station.inControl.value ? station.release() : station.watch(""))}
+        >
+          {station.inControl.value ? "Release" : "Unwatch"}
+        </Button>
+      </LabelPrefix.Provider>
+      <StopButton station={station} named />
     </footer>
   );
 }
