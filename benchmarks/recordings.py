@@ -57,7 +57,9 @@ def main() -> None:
         print(f"event loop, driven          {driven_us:.2f} µs a frame")
         recorder.end_all()
         scribe.stop()
-        print(f"writer, one drive           {(time.process_time() - began) / seconds:.2%} of a core")
+        print(
+            f"writer, one drive           {(time.process_time() - began) / seconds:.2%} of a core"
+        )
 
         (path,) = folder.glob("*.mcap")
         began = time.process_time()
@@ -77,7 +79,9 @@ def main() -> None:
             noting_s += time.process_time() - noting
             box.work()
         print(f"black box, control thread   {noting_s / len(on_vehicle) * 1e6:.2f} µs a message")
-        print(f"black box, its own thread   {(time.process_time() - began) / seconds:.2%} of a core")
+        print(
+            f"black box, its own thread   {(time.process_time() - began) / seconds:.2%} of a core"
+        )
 
 
 if __name__ == "__main__":

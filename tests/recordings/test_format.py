@@ -98,17 +98,18 @@ def test_a_file_that_is_being_written_is_followed_and_not_repaired(tmp_path):
     assert len(list(recording.entries())) == 3
 
 
-def test_the_summary_leaves_out_noise_at_rest_and_jumps(tmp_path):
+def test_the_summary_leaves_out_noise_at_rest_and_jumps_but_not_a_gap(tmp_path):
     entries = [
         *files.straight_drive(5),
         (5, wire.Lease(vehicle="car-1", epoch=1, holder="Ada")),
         (5, Commanded(samples.command(wire.EmergencyStop, id="s"), "Bo")),
         (5.1, files.moving(5.1, 10.0, speed=0.0)),
         *((6, files.moving(6.0, x, speed=0.0)) for x in (10.3, 9.8, 500.0)),
+        (9, files.moving(9.0, 504.0, speed=0.0)),
     ]
     with files.write(tmp_path / "a.mcap", entries).open("rb") as file:
         summary = summarise(file)
-    assert (summary.distance_m, summary.duration_s) == (10.0, 6.0)
+    assert (summary.distance_m, summary.duration_s) == (14.0, 9.0)
     assert (summary.operators, summary.modes) == (["Ada", "Bo"], ["corridor"])
 
 

@@ -27,6 +27,7 @@ from farhelm_protocol.recording.entries import (
     new_id,
 )
 from farhelm_protocol.recording.finishing import SUFFIX, repair
+from farhelm_protocol.recording.giving_way import give_way
 from farhelm_protocol.recording.incidents import IncidentFinder
 from farhelm_protocol.recording.opening import Opening
 from farhelm_protocol.recording.writer import RecordingWriter
@@ -121,7 +122,7 @@ class BlackBox:
                 self._tape = _Tape(item, self._settings)
             if self._tape:
                 self._tape.add(Entry(now, item))
-            time.sleep(0)  # the control thread need never wait for more than one item
+            give_way()
         if self._tape:
             self._tape.flush()
 
@@ -187,7 +188,7 @@ class _Tape:
         opening = (Entry(self._started, item) for item in self._opening.items())
         for at_s, item in (*opening, *self._recent):
             self._writer.add(at_s - self._started, item)
-            time.sleep(0)
+            give_way()
         _log.info("The black box is keeping an incident in %s", path)
 
     def _remember(self, entry: Entry) -> None:

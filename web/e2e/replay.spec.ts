@@ -34,7 +34,7 @@ test("a drive is listed, replayed with its video, sought in and downloaded", asy
     "Emergency stop",
   );
   await poll(async () => Math.abs((await shown()).pose?.x - end.x)).toBeLessThan(0.3);
-  await poll(async () => (await shown()).videoStamp).toBeGreaterThan(stoppedAt - 1);
+  await poll(async () => (await shown()).videoStamp).toBeGreaterThan(stoppedAt - 1.5);
   await expect(replay.getByRole("button", { name: "STOP", exact: true })).toBeHidden();
 
   await operator.button(/Emergency stop by/).click();

@@ -1,6 +1,5 @@
 """Whole files in one pass: their summary, and a finished copy of one that was cut off."""
 
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
@@ -8,6 +7,7 @@ from typing import BinaryIO
 from farhelm_protocol.messages.session import VehicleHello
 from farhelm_protocol.recording.container import Container, Posted, is_finished
 from farhelm_protocol.recording.entries import RecordingError
+from farhelm_protocol.recording.giving_way import give_way
 from farhelm_protocol.recording.summary import INTERRUPTED, UNDER_WAY, Summariser, Summary
 from farhelm_protocol.recording.topics import TOPICS, item_of
 from farhelm_protocol.recording.writer import RecordingWriter, is_unclaimed
@@ -76,6 +76,6 @@ def _go_through(
             greeted = greeted or type(item) is VehicleHello
             summariser.add((message.ns - container.start_ns) / 1e9, item)
             also(message)
-        time.sleep(0)  # lets a thread that is driving have the interpreter
+            give_way()
     if not greeted:
         raise RecordingError("The recording holds no hello of a vehicle.")

@@ -1,7 +1,7 @@
 """Reads any stretch of a recording: a finished one, one that was cut off, or one that grows."""
 
 import bisect
-import time
+import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from itertools import islice
@@ -14,6 +14,7 @@ from farhelm_protocol.messages.video import VideoFrame
 from farhelm_protocol.recording import topics
 from farhelm_protocol.recording.container import Container, Posted
 from farhelm_protocol.recording.entries import Entry, Incident
+from farhelm_protocol.recording.giving_way import give_way
 from farhelm_protocol.recording.opening import LASTING, MAX_TILES, MAX_VIDEO_FRAMES, VIDEO_LASTS_S
 
 MAX_MARKS = 1000
@@ -21,7 +22,8 @@ _FROZEN_REACH_S = 15.0
 """More than the time between key frames."""
 _HELLO = topics.TOPICS[VehicleHello]
 _LASTING_TOPICS = frozenset(topics.TOPICS[model] for model in LASTING)
-_PARSED_TOPICS = frozenset({topics.TILES, topics.TOPICS[Incident]})
+_INCIDENTS = topics.TOPICS[Incident]
+_TILE_PLACE = re.compile(rb'"column":(-?\d+),"row":(-?\d+)')
 
 
 class _Place(NamedTuple):
@@ -59,7 +61,7 @@ class Recording:
                     self._places[slot].append(place)
                 self._chunks.append(offset)
                 self._chunk_ends_s.append(self.duration_s)
-                time.sleep(0)  # lets a thread that is driving have the interpreter
+                give_way()
 
     def entries(self, from_s: float = 0.0, until_s: float = float("inf")) -> Iterator[Entry]:
         """From the one time on, and before the other."""
@@ -117,16 +119,19 @@ class Recording:
 
     def _slot_of(self, message: Posted) -> Hashable:
         topic = message.channel.topic
-        if topic not in _PARSED_TOPICS and not _is_video(topic):
+        if topic not in (topics.TILES, _INCIDENTS) and not _is_video(topic):
             return topic if topic in _LASTING_TOPICS else None
+        # Tiles and video are most of a file. As our writer spells them, they need no parsing.
+        if topic == topics.TILES and (place := _TILE_PLACE.search(message.data)):
+            return place.groups()
         if _is_video(topic) and b'"key":false' in message.data:
-            return None  # most of a file's bytes, which need no parsing
+            return None
         item = topics.item_of(topic, message.data)
         if type(item) is Incident and len(self.incidents) < MAX_MARKS:
             self.incidents.append((self._time_of(message), item))
         if type(item) is VideoFrame and item.key:
             return topic
-        return item.slot if type(item) is GridTile else None
+        return (b"%d" % item.column, b"%d" % item.row) if type(item) is GridTile else None
 
     def _between(self, file: BinaryIO, from_s: float, until_s: float) -> Iterator[Posted]:
         for chunk in range(bisect.bisect_left(self._chunk_ends_s, from_s), len(self._chunks)):
@@ -139,12 +144,14 @@ class Recording:
     def _chunk(self, file: BinaryIO, number: int) -> list[Posted]:
         if number >= len(self._chunks):
             return []
+        give_way()
         return self._container.chunk_at(file, self._chunks[number])
 
     def _decoded(self, messages: Iterable[Posted]) -> Iterator[Entry]:
         for message in messages:
             if (item := topics.item_of(message.channel.topic, message.data)) is not None:
                 yield Entry(self._time_of(message), item)
+            give_way()
 
     def _time_of(self, message: Posted) -> float:
         return (message.ns - self._container.start_ns) / 1e9

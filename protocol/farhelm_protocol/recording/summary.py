@@ -13,6 +13,8 @@ INTERRUPTED = "interrupted"
 _MAX_OPERATORS = 16
 _REACH_S = 0.3
 """A step counts for no more than the speed explains over its time and this much more."""
+_GAP_S = 1.0
+"""Across a longer gap, the speeds at its ends say nothing."""
 
 
 class Summary(Heading):
@@ -91,4 +93,7 @@ class Summariser:
             # A standing vehicle's pose wanders, and a relocalised one jumps.
             step_m = math.hypot(state.pose.x - before.pose.x, state.pose.y - before.pose.y)
             speed = max(abs(state.speed_mps), abs(before.speed_mps))
-            self._distance_m += min(step_m, speed * (abs(state.stamp - before.stamp) + _REACH_S))
+            step_s = abs(state.stamp - before.stamp)
+            self._distance_m += (
+                step_m if step_s > _GAP_S else min(step_m, speed * (step_s + _REACH_S))
+            )

@@ -3,7 +3,6 @@
 import asyncio
 import secrets
 import shutil
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import chain
@@ -24,6 +23,7 @@ from farhelm_protocol.recording.entries import (
     RecordingError,
 )
 from farhelm_protocol.recording.finishing import copy_finished
+from farhelm_protocol.recording.giving_way import give_way
 from farhelm_protocol.recording.reader import Recording
 from farhelm_server.recordings.library import Drive
 from farhelm_server.recordings.service import Recordings
@@ -32,13 +32,13 @@ from farhelm_server.recordings.shared import Fetched
 MAX_OPEN = 8
 MAX_ANSWER_BYTES = 64 * 1024 * 1024
 _PLOTTED_S, _LINK_PLOTTED_S = 12.0, 60.0
-_HISTORY_S = {topics.LINK: _LINK_PLOTTED_S} | {
+_HISTORY_S = {topics.LINK: _LINK_PLOTTED_S, "/command/drive": 0.5, "/vehicle/actuation": 0.5} | {
     topic: _PLOTTED_S
     for topic in topics.MODELS
     if topic in (topics.STATE, topics.PLAN, "/vehicle/intent_result")
     or (topic.startswith(topics.COMMANDS) and "id" in topics.MODELS[topic].model_fields)
 }
-"""What the workstation shows of the past: its plots, and the last intents."""
+"""What the workstation shows of the past: its plots, and the last commands."""
 
 _Result = TypeVar("_Result")
 
@@ -123,7 +123,7 @@ def packed_stretch(recording: Recording, from_s: float, until_s: float, lead_in:
             answer += msgpack.packb((entry.at_s, row[0], msgpack.packb(row[1])))
         if len(answer) > MAX_ANSWER_BYTES:
             raise RecordingError(f"That stretch holds more than {MAX_ANSWER_BYTES >> 20} MiB.")
-        time.sleep(0)  # the event loop need never wait for more than one message
+        give_way()
     return bytes(answer)
 
 

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from farhelm_protocol.recording.entries import Heading, Item, new_id
 from farhelm_protocol.recording.finishing import SUFFIX
+from farhelm_protocol.recording.giving_way import give_way
 from farhelm_protocol.recording.incidents import IncidentFinder
 from farhelm_protocol.recording.summary import Summary
 from farhelm_protocol.recording.writer import RecordingWriter
@@ -112,7 +113,7 @@ class Scribe:
                 self._attempt(take, job)
                 self._written_bytes += size
                 self._flush_if_due()
-                time.sleep(0)  # the event loop need never wait for more than one message
+                give_way()
             self._flush_if_due()
             if stopping:
                 return
@@ -161,7 +162,7 @@ class Scribe:
         for item in opening:
             take.finder.find(item, take.began)  # what is so already is no incident
             writer.add(0.0, item)
-            time.sleep(0)
+            give_way()
         self._flush(take)
         vehicle = take.heading.vehicle
         log.info("Recording %s as %s", vehicle, take.id, extra={"vehicle": vehicle})
