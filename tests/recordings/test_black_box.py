@@ -2,6 +2,7 @@ import errno
 import functools
 
 import pytest
+import typer
 from tests.driving import streets
 from tests.protocol import samples
 from tests.recordings import files
@@ -9,6 +10,7 @@ from tests.recordings import files
 import farhelm_protocol as wire
 from farhelm_agent.agent import Agent
 from farhelm_agent.black_box import BlackBox, BlackBoxSettings
+from farhelm_cli import recording_options
 from farhelm_protocol.recording.entries import Commanded
 from farhelm_protocol.recording.writer import RecordingWriter
 from farhelm_sim import lockstep
@@ -96,3 +98,12 @@ def test_a_full_disk_costs_one_file_which_the_next_start_repairs(tmp_path, monke
         pass
     endings = sorted(rows[-1][2]["outcome"] for rows in kept(tmp_path))
     assert endings == ["agent_stopped", "interrupted"]
+
+
+def test_an_unusable_folder_is_an_error_only_if_it_was_asked_for(tmp_path, capsys):
+    (taken := tmp_path / "file").touch()
+    with recording_options.black_box(None, 500, default=taken) as box:
+        assert box is None and "no incidents are kept" in capsys.readouterr().err
+    with pytest.raises(typer.Exit):
+        recording_options.black_box(taken, 500)
+    assert "a file is in the way" in capsys.readouterr().err
