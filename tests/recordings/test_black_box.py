@@ -2,7 +2,6 @@ import errno
 import functools
 
 import pytest
-import typer
 from tests.driving import streets
 from tests.protocol import samples
 from tests.recordings import files
@@ -104,6 +103,6 @@ def test_an_unusable_folder_is_an_error_only_if_it_was_asked_for(tmp_path, capsy
     (taken := tmp_path / "file").touch()
     with recording_options.black_box(None, 500, default=taken) as box:
         assert box is None and "no incidents are kept" in capsys.readouterr().err
-    with pytest.raises(typer.Exit):
+    with pytest.raises(SystemExit, match="2"):
         recording_options.black_box(taken, 500)
     assert "a file is in the way" in capsys.readouterr().err
