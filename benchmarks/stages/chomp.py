@@ -85,6 +85,7 @@ def run() -> Iterator[Result]:
         f"At ftol {tolerance:g}, SLSQP comes within {_SAME_COST:.0%} of our cost in"
         f" {np.mean(excess < _SAME_COST):.0%} of the problems.",
         f"Against its default of {_TOLERANCES[-1]:g}, our cost is lower or within"
-        f" {_SAME_COST:.0%} in {no_higher:.0%}; the median difference is {-np.median(converged):+.3%}.",
+        f" {_SAME_COST:.0%} in {no_higher:.0%};"
+        f" the median difference is {-np.median(converged):+.3%}.",
         f"SLSQP calls our compiled objective through Python. Were that free: {peer.net}.",
     )

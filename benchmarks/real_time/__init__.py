@@ -1,0 +1,1 @@
+"""A drive in real time, on real sockets and with video on."""
