@@ -22,19 +22,19 @@ def grow_polygon(
     """The polygon of each viewpoint. Their union is painted into `coarse` with ones."""
     raster = site.raster
     occupied = (raster.cells == OCCUPIED).view(np.uint8)
-    rows, columns = np.nonzero(occupied > cv2.erode(occupied, np.ones((3, 3), np.uint8)))
+    rim = np.flatnonzero(occupied > cv2.erode(occupied, np.ones((3, 3), np.uint8)))
+    rows, columns = np.divmod(rim, occupied.shape[1])
     cloud = (np.column_stack([columns, rows]) + 0.5) * raster.resolution + (raster.x, raster.y)
     point_radius, expansion = raster.resolution / math.sqrt(2), settings.expansion_m * scale
     polygons: list[Array] = []
-    used: list[Array] = []
+    potential = _Potential(coarse, settings, scale)
     viewpoints = list(seeds)
     for refinement in range(settings.refinements + 1):
         for x, y in viewpoints:
             polygons.append(sector_polygon(cloud, point_radius, x, y, expansion, settings.sectors))
             paint(coarse, polygons[-1], 1)
-        used += viewpoints
         if refinement < settings.refinements and viewpoints:
-            viewpoints = _next_viewpoints(coarse, np.array(used), settings, scale)
+            viewpoints = potential.next_viewpoints(viewpoints)
     return polygons
 
 
@@ -72,23 +72,36 @@ def sector_polygon(
     return vertices
 
 
-def _next_viewpoints(
-    inside: Raster, used: Array, settings: PolygonSettings, scale: float
-) -> list[Array]:
-    """The local maxima of the potential G, best first, that keep their distance to all others."""
-    padded = cv2.copyMakeBorder(inside.cells, 1, 1, 1, 1, cv2.BORDER_CONSTANT, value=0)
-    border = cv2.distanceTransform(padded, cv2.DIST_L2, cv2.DIST_MASK_5)[1:-1, 1:-1]
-    border = border * (inside.resolution / scale)
-    rows, columns = np.nonzero(border > _LEAST_ROOM_M)
-    points = (np.column_stack([columns, rows]) + 0.5) * inside.resolution + (inside.x, inside.y)
-    apart = np.hypot(points[:, :1] - used[:, 0], points[:, 1:] - used[:, 1]) / scale
-    values = (-1 / (1 + border[rows, columns]) - (1 / (1 + apart)).sum(axis=1)).astype(np.float32)
-    potential = np.full(border.shape, -np.inf, np.float32)
-    potential[rows, columns] = values
-    peaks = values >= cv2.dilate(potential, np.ones((3, 3), np.uint8))[rows, columns]
-    peaks &= apart.min(axis=1) >= settings.clearance_m
-    chosen: list[Array] = []
-    for point in points[peaks][np.argsort(-values[peaks], kind="stable")]:
-        if all(math.dist(point, other) >= settings.clearance_m * scale for other in chosen):
-            chosen.append(point)
-    return chosen[: settings.viewpoints]
+class _Potential:
+    """G, which is low near the polygon's border and near the viewpoints used so far."""
+
+    def __init__(self, inside: Raster, settings: PolygonSettings, scale: float) -> None:
+        self._inside, self._settings, self._scale = inside, settings, scale
+        rows, columns = inside.cells.shape
+        self._east = inside.x + (np.arange(columns) + 0.5) * inside.resolution
+        self._north = inside.y + (np.arange(rows) + 0.5) * inside.resolution
+        self._crowding = np.zeros((rows, columns), np.float32)
+        self._nearest = np.full((rows, columns), np.inf, np.float32)
+
+    def next_viewpoints(self, just_used: list[Array]) -> list[Array]:
+        """The local maxima, best first, that keep their distance to all others."""
+        inside, settings, scale = self._inside, self._settings, self._scale
+        for x, y in just_used:
+            east, north = (self._east - x) / scale, (self._north - y) / scale
+            apart = np.sqrt(np.add.outer(np.float32(north**2), np.float32(east**2)))
+            np.minimum(self._nearest, apart, out=self._nearest)
+            self._crowding += 1 / (1 + apart)
+        padded = cv2.copyMakeBorder(inside.cells, 1, 1, 1, 1, cv2.BORDER_CONSTANT, value=0)
+        border = cv2.distanceTransform(padded, cv2.DIST_L2, cv2.DIST_MASK_5)[1:-1, 1:-1]
+        border = border * (inside.resolution / scale)
+        roomy = border > _LEAST_ROOM_M
+        values = np.where(roomy, -1 / (1 + border) - self._crowding, np.float32(-np.inf))
+        peaks = values >= cv2.dilate(values, np.ones((3, 3), np.uint8))
+        found = np.flatnonzero(peaks & roomy & (self._nearest >= settings.clearance_m))
+        best_first = found[np.argsort(-values.ravel()[found], kind="stable")]
+        rows, columns = np.divmod(best_first, len(self._east))
+        chosen: list[Array] = []
+        for point in np.column_stack([self._east[columns], self._north[rows]]):
+            if all(math.dist(point, other) >= settings.clearance_m * scale for other in chosen):
+                chosen.append(point)
+        return chosen[: settings.viewpoints]

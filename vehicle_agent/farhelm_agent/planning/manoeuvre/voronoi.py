@@ -41,13 +41,13 @@ def _distances(free: Cells, size: float, width: float) -> Floats:
     border, labels = cv2.distanceTransformWithLabels(
         free, cv2.DIST_L2, cv2.DIST_MASK_5, labelType=cv2.DIST_LABEL_PIXEL
     )
-    sites = np.vstack([(0, 0), np.argwhere(free == 0)]).astype(np.float32)
-    nearest = sites[np.minimum(labels, len(sites) - 1)]
+    sites = np.divmod(np.append(0, np.flatnonzero(free == 0)), free.shape[1])
+    north, east = (axis.astype(np.float32).take(labels, mode="clip") for axis in sites)
     # A Voronoi edge runs between neighbours whose nearest sites lie apart. Asking for a vehicle's
     # width between those drops the branches that lead into corners.
     ridge = np.zeros(free.shape, dtype=bool)
-    ridge[1:] = np.square(np.diff(nearest, axis=0)).sum(axis=2) > (width / size) ** 2
-    ridge[:, 1:] |= np.square(np.diff(nearest, axis=1)).sum(axis=2) > (width / size) ** 2
+    ridge[1:] = np.diff(north, axis=0) ** 2 + np.diff(east, axis=0) ** 2 > (width / size) ** 2
+    ridge[:, 1:] |= np.diff(north) ** 2 + np.diff(east) ** 2 > (width / size) ** 2
     ridge &= border * size > width / 2
     path = cv2.distanceTransform((~ridge).view(np.uint8), cv2.DIST_L2, cv2.DIST_MASK_5)
     return np.asarray(np.minimum(np.dstack([border, path]), 1e4) * size, np.float32)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ class Slack(NamedTuple):
 class Bound(NamedTuple):
     """lower ≤ output·state ≤ upper at steps 1 to N. Infinite entries do not bind."""
 
-    output: Sequence[float]
+    output: tuple[float, ...]
     lower: Array | float
     upper: Array | float
     slack: Slack | None = None
@@ -43,6 +44,29 @@ def condense(transitions: Array, inputs: Array, drifts: Array, start: Array) -> 
                 for earlier in range(k):
                     forced[k, i, earlier] += transitions[k, i, j] * forced[k - 1, j, earlier]
     return free, forced
+
+
+@kernel
+def _cost(
+    free: Array, forced: Array, targets: Array, weights: Array, input_weight: float, prices: Array
+) -> tuple[Array, Array]:
+    """The Hessian and the linear term. `prices` has those of each slack."""
+    steps, states = free.shape
+    size = steps + len(prices)
+    hessian, linear = np.zeros((size, size)), np.zeros(size)
+    for i in range(steps):
+        for k in range(i, steps):
+            for state in range(states):
+                weighted = weights[state] * forced[k, state, i]
+                linear[i] += weighted * (free[k, state] - targets[k, state])
+                for j in range(i + 1):
+                    hessian[i, j] += weighted * forced[k, state, j]
+        hessian[i, i] += input_weight
+        for j in range(i):
+            hessian[j, i] = hessian[i, j]
+    for i in range(len(prices)):
+        linear[steps + i], hessian[steps + i, steps + i] = prices[i, 0], prices[i, 1]
+    return hessian, linear
 
 
 @kernel
@@ -84,6 +108,17 @@ def _inequalities(
     return rows[:count], lower[:count], upper[:count]
 
 
+@lru_cache(maxsize=16)
+def _layout(
+    outputs: tuple[tuple[float, ...], ...], slacks: tuple[Slack | None, ...], steps: int
+) -> tuple[Array, NDArray[np.int64], Array]:
+    """What stays the same from cycle to cycle: the outputs, their slacks' columns and prices."""
+    distinct = list(dict.fromkeys(filter(None, slacks)))
+    columns = [steps + distinct.index(slack) if slack else -1 for slack in slacks]
+    prices = np.array([slack[1:] for slack in distinct], dtype=np.float64).reshape(-1, 2)
+    return np.array(outputs, dtype=np.float64), np.array(columns), prices
+
+
 @dataclass(frozen=True)
 class ControlProblem:
     start: Array
@@ -96,23 +131,15 @@ class ControlProblem:
 
     def program(self) -> Program:
         steps = len(self.free)
-        slacks = list(dict.fromkeys(bound.slack for bound in self.bounds if bound.slack))
-        size = steps + len(slacks)
-        slopes = self.forced.reshape(-1, steps)
-        weighted = (self.forced * self.state_weights[:, None]).reshape(-1, steps).T
-        hessian, linear = np.zeros((size, size)), np.empty(size)
-        hessian.flat[:: size + 1] = [self.input_weight] * steps + [s.quadratic for s in slacks]
-        hessian[:steps, :steps] += weighted @ slopes
-        linear[:steps] = weighted @ (self.free - self.targets).ravel()
-        linear[steps:] = [slack.linear for slack in slacks]
-
-        limits = np.empty((len(self.bounds), 2, steps))
-        for i, bound in enumerate(self.bounds):
-            limits[i, 0], limits[i, 1] = bound.lower, bound.upper
-        outputs = np.array([bound.output for bound in self.bounds], dtype=np.float64)
-        columns = [steps + slacks.index(each.slack) if each.slack else -1 for each in self.bounds]
-        rows = _inequalities(self.free, self.forced, outputs, limits, np.array(columns), size)
-        return Program(hessian, linear, *rows, certain=len(slacks))
+        outputs, lowers, uppers, slacks = zip(*self.bounds, strict=True)
+        output_rows, columns, prices = _layout(outputs, slacks, steps)
+        limits = np.empty((len(outputs), 2, steps))
+        for i in range(len(outputs)):
+            limits[i, 0], limits[i, 1] = lowers[i], uppers[i]
+        weights = self.state_weights, self.input_weight
+        cost = _cost(self.free, self.forced, self.targets, *weights, prices)
+        rows = _inequalities(self.free, self.forced, output_rows, limits, columns, len(cost[1]))
+        return Program(*cost, *rows, slacks=len(prices))
 
     def states(self, solution: Array) -> Array:
         """One row for each of the steps 0 to N."""

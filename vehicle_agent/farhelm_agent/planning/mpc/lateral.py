@@ -71,7 +71,7 @@ def lateral_problem(
         Bound((0, 0, 1, 0), -profile.max_curvature, profile.max_curvature),
         Bound((0, 0, 0, 1), -rate, rate),
     ]
-    for i, lever in enumerate(levers):
+    for i, lever in enumerate(levers.tolist()):
         bounds.append(Bound((1, lever, 0, 0), safe[:, i, 0], safe[:, i, 1], safety_slack))
         bounds.append(Bound((1, lever, 0, 0), comfort[:, i, 0], comfort[:, i, 1], comfort_slack))
     weights = _STATE_WEIGHTS * (scale**-2, 1.0, scale**2, scale**2)

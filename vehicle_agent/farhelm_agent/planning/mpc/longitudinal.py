@@ -22,7 +22,7 @@ _SAFE_GAP = Slack("safe gap", 1e4, 1e4)
 _ROLLBACK = Slack("rollback", 1e5, 1e5)
 """Soft, because a vehicle that is braking hard into a stop has no input that keeps v ≥ 0."""
 
-_ALONG, _FAST, _PUSH, _JOLT = np.eye(4).tolist()
+_ALONG, _FAST, _PUSH, _JOLT = map(tuple, np.eye(4).tolist())
 
 
 def model_of(steps: int, step: float) -> tuple[Array, Array, Array]:

@@ -1,14 +1,18 @@
 """Dense quadratic programs, and two independent solvers behind one interface."""
 
+import itertools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import daqp
 import numpy as np
 import osqp
+from numpy.typing import NDArray
 from scipy import sparse
+from scipy.linalg.lapack import dposv
 
-from farhelm_agent.compiled import Array
+from farhelm_agent.compiled import Array, kernel
 from farhelm_agent.settings import SolverName
 
 _LAZY_ATTEMPTS = 3
@@ -24,31 +28,65 @@ class Program:
     rows: Array
     lower: Array
     upper: Array
-    certain: int = 0
-    """So many rows at the start are all but sure to bind."""
+    slacks: int = 0
+    """So many variables at the end only cost, each by itself. The first rows keep them from
+    going below zero."""
 
 
 class UnsolvedError(Exception):
     pass
 
 
+@kernel
+def _heed(
+    rows: Array,
+    lower: Array,
+    upper: Array,
+    x: Array,
+    first: int,
+    heeded: NDArray[np.bool_],
+    chosen: Array,
+    limits: Array,
+    count: int,
+) -> int:
+    """Appends to the `count` chosen rows those that `x` breaks, and the `first` so many."""
+    for i in range(len(rows)):
+        if heeded[i]:
+            continue
+        value = 0.0
+        for j in range(len(x)):
+            value += rows[i, j] * x[j]
+        if i < first or not lower[i] - _TOLERANCE <= value <= upper[i] + _TOLERANCE:
+            for j in range(rows.shape[1]):
+                chosen[count, j] = rows[i, j]
+            limits[0, count], limits[1, count] = min(upper[i], 1e30), max(lower[i], -1e30)
+            heeded[i], count = True, count + 1
+    return count
+
+
 def solve_daqp(program: Program) -> Array:
     """Rows join as they are broken: few of the hundreds bind, and each costs DAQP's set-up time."""
-    upper, lower = np.minimum(program.upper, 1e30), np.maximum(program.lower, -1e30)
-    heeded = np.arange(len(upper)) < program.certain
-    for attempt in range(_LAZY_ATTEMPTS + 1):
-        chosen = np.flatnonzero(heeded | (attempt == _LAZY_ATTEMPTS))
-        rows = program.rows[chosen]
+    every, total = (program.rows, program.lower, program.upper), len(program.rows)
+    heeded, rows, limits = np.zeros(total, bool), np.empty_like(program.rows), np.empty((2, total))
+    free, solution = len(program.linear) - program.slacks, np.zeros(len(program.linear))
+    _, solution[:free], failed = dposv(program.hessian[:free, :free], -program.linear[:free])
+    if failed or not math.isfinite(solution @ solution):
+        raise UnsolvedError("the cost has no minimum")
+    count = _heed(*every, solution, program.slacks, heeded, rows, limits, 0)
+    if count == program.slacks:
+        return solution
+    for attempt in itertools.count(1):
+        upper, lower = limits[0, :count], limits[1, :count]
         solution, _, status, _ = daqp.solve(
-            program.hessian, program.linear, rows, upper[chosen], lower[chosen], iter_limit=1000
+            program.hessian, program.linear, rows[:count], upper, lower, iter_limit=1000
         )
-        if status < 1 or not np.isfinite(solution).all():
+        if status < 1 or not math.isfinite(solution @ solution):
             raise UnsolvedError(f"DAQP ended with status {status}")
-        values = program.rows @ solution
-        kept = np.maximum(values - upper, lower - values) <= _TOLERANCE
-        if (kept | heeded).all():
+        before, count = count, _heed(*every, solution, 0, heeded, rows, limits, count)
+        if count == before:
             break
-        heeded |= ~kept
+        if attempt == _LAZY_ATTEMPTS:
+            count = _heed(*every, solution, total, heeded, rows, limits, count)
     return np.asarray(solution)
 
 
