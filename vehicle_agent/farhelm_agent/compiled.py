@@ -3,6 +3,7 @@
 import sys
 import zlib
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -13,6 +14,9 @@ from numba.core.registry import CPUDispatcher
 from numba.core.types import unliteral
 from numba.extending import is_jitted
 from numpy.typing import NDArray
+
+if sys.platform != "win32":
+    import fcntl
 
 Array = NDArray[np.float64]
 Cells = NDArray[np.uint8]
@@ -56,6 +60,18 @@ class _Kernel(CPUDispatcher):
     @property
     def _numba_type_(self) -> Any:
         return self._inner._numba_type_
+
+    def compile(self, sig: Any) -> Any:
+        """Processes take turns at a file's kernels, so that one compiles and the others load.
+
+        Two that saved different signatures at once could also leave the wrong code in the cache.
+        """
+        with ExitStack() as stack:
+            if sys.platform != "win32":
+                with suppress(OSError):  # not every file system has locks
+                    source = stack.enter_context(open(self.py_func.__code__.co_filename, "rb"))
+                    fcntl.flock(source, fcntl.LOCK_EX)
+            return super().compile(sig)
 
 
 def kernel(function: _Function) -> _Function:

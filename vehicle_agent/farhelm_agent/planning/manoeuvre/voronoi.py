@@ -42,7 +42,8 @@ def _distances(free: Cells, size: float, width: float) -> Floats:
         free, cv2.DIST_L2, cv2.DIST_MASK_5, labelType=cv2.DIST_LABEL_PIXEL
     )
     sites = np.divmod(np.append(0, np.flatnonzero(free == 0)), free.shape[1])
-    north, east = (axis.astype(np.float32).take(labels, mode="clip") for axis in sites)
+    nearest = labels.astype(np.intp)
+    north, east = (axis.astype(np.float32).take(nearest, mode="clip") for axis in sites)
     # A Voronoi edge runs between neighbours whose nearest sites lie apart. Asking for a vehicle's
     # width between those drops the branches that lead into corners.
     ridge = np.zeros(free.shape, dtype=bool)
