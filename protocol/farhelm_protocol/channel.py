@@ -146,7 +146,9 @@ class Channel:
                 continue
             if urgency and self.may_be_stalling(now):
                 return False
-            has_room = self.window.has_room_to_spare if urgency else self.window.is_open
+            # On a long path, plans would wait for seconds until the link has proved itself.
+            needs_proof = urgency == BULK_URGENCY or (urgency and not self.window.is_long)
+            has_room = self.window.has_room_to_spare if needs_proof else self.window.is_open
             while slots:
                 if not has_room(now):
                     return False

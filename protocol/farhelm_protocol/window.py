@@ -1,5 +1,6 @@
 """How much unacknowledged data a socket may carry."""
 
+import math
 from collections import deque
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ MAX_QUEUEING_S = 0.2
 GROWTH_PER_ROUND_TRIP = 1.5
 LATELY_S = 0.06
 """Deliveries count as proof for this long, on top of a round trip."""
+LONG_PATH_S = 0.5
 MAX_PATH_RTT_S = 3.0
 STALL_S = 0.9
 """A link that delivers nothing for this long has stalled, rather than being too thin."""
@@ -46,12 +48,18 @@ class SendWindow:
         self.path_rtt_s = 0.0
         self.rtt_s: float | None = None
         """The newest measured round trip."""
+        self._quickest_rtt_s = math.inf
         self._round_began = self._round_rtt_s = 0.0
         self._round_had_short_queue = False
 
     @property
     def full(self) -> bool:
         return self.bytes_under_way >= CEILING_BYTES
+
+    @property
+    def is_long(self) -> bool:
+        """Whether the path has been long from the first, which no fade can feign."""
+        return self.rtt_s is not None and self._quickest_rtt_s > LONG_PATH_S
 
     def is_open(self, now: float) -> bool:
         if self.bytes_under_way < (BURST_BYTES if self.rtt_s is None else FLOOR_BYTES):
@@ -111,6 +119,7 @@ class SendWindow:
             self._round_rtt_s = rtt_s
         if first or rtt_s <= self.path_rtt_s:
             self.path_rtt_s = min(rtt_s, MAX_PATH_RTT_S)
+            self._quickest_rtt_s = min(self._quickest_rtt_s, rtt_s)
         elif sent_at < self._round_began or now - self._round_began < ROUND_S:
             return
         elif self._round_had_short_queue:

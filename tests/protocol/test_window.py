@@ -5,7 +5,7 @@ from collections import deque
 
 from tests.protocol import samples
 
-from farhelm_protocol import GridTile, LinkShape, VehicleState, encode
+from farhelm_protocol import GridTile, LinkShape, Plan, VehicleState, encode
 from farhelm_protocol.channel import Channel
 from farhelm_protocol.shaper import LinkShaper
 
@@ -147,3 +147,11 @@ def test_streams_count_as_held_back_on_a_thin_link_and_less_as_soon_as_it_is_amp
     link.kbit_s = 320
     link.run(0.5)
     assert 0.2 < link.sender.held_back_s(link.steps * STEP_S) < 1.5
+
+
+def test_on_a_long_path_a_plan_does_not_wait_for_bulk_to_be_acknowledged():
+    link = Link(rtt_ms=2000)
+    link.run(2.2)
+    link.sender.window.sent(22_000, 2.2)
+    link.sender.send(plan := Plan(stamp=2.2))
+    assert encode(plan) in link.sender.poll(2.22)
