@@ -15,7 +15,7 @@ MAX_QUEUEING_S = 0.2
 GROWTH_PER_ROUND_TRIP = 1.5
 LATELY_S = 0.06
 """Deliveries count as proof for this long, on top of a round trip."""
-LONG_PATH_S = 0.5
+LONG_PATH_S = 1.0
 MAX_PATH_RTT_S = 3.0
 STALL_S = 0.9
 """A link that delivers nothing for this long has stalled, rather than being too thin."""
@@ -58,7 +58,7 @@ class SendWindow:
 
     @property
     def is_long(self) -> bool:
-        """Whether the path has been long from the first, which no fade can feign."""
+        """Whether the path has been long from the first: a later fade cannot feign that."""
         return self.rtt_s is not None and self._quickest_rtt_s > LONG_PATH_S
 
     def is_open(self, now: float) -> bool:
