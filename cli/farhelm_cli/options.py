@@ -1,5 +1,6 @@
 """Options and set-up that several commands share."""
 
+import gc
 import logging
 import math
 import sys
@@ -30,6 +31,10 @@ TraceFile = Annotated[
     typer.Option(metavar="FILE", help="Replay a recorded link: a Mahimahi or a CICV5G trace."),
 ]
 Planner = Annotated[str, typer.Option(help="The planner that follows a corridor or a path.")]
+WeightsFile = Annotated[
+    Path | None,
+    typer.Option(metavar="F.npz", help="The learned planner's weights, from `farhelm train`."),
+]
 Tracker = Annotated[str, typer.Option(help="The controller that follows the trajectory.")]
 TowerUrl = Annotated[str, typer.Option(metavar="URL", help="Such as http://127.0.0.1:8000.")]
 SettingsFile = Annotated[
@@ -70,14 +75,20 @@ def link_shape(rtt_ms: float, jitter_ms: float, traces: tuple[LinkTrace, ...] = 
     return LinkShape(rtt_ms=rtt_ms, jitter_ms=jitter_ms, trace=traces[0].name if traces else None)
 
 
-def agent_settings(planner: str, tracker: str) -> "AgentSettings":
+def agent_settings(planner: str, tracker: str, weights: Path | None = None) -> "AgentSettings":
+    from farhelm_agent.files import InputError
     from farhelm_agent.options import OPTIONS
+    from farhelm_agent.planning.learned.weights import load_weights
     from farhelm_agent.settings import AgentSettings
 
     for option, choice in zip(OPTIONS, (planner, tracker), strict=True):
         if choice not in option.choices:
             fail(f"--{option.id} {choice}: choose one of {', '.join(option.choices)}")
-    return AgentSettings(planner=planner, tracker=tracker)
+    try:
+        load_weights(weights)
+    except InputError as error:
+        fail(str(error))
+    return AgentSettings(planner=planner, learned_weights=weights, tracker=tracker)
 
 
 def read_settings(path: Path | None) -> "AgentSettings":
@@ -115,7 +126,7 @@ def compile_kernels(simulator: bool = True) -> None:
         from farhelm_agent.hosting.host import warm_up
 
     console = Console(stderr=True)
-    console.print("Compiling the planners. Only the first start takes long: a minute or two.")
+    console.print("Compiling the planners. Only the first start takes long: up to a minute.")
     with Live(
         console=console,
         transient=True,
@@ -124,3 +135,5 @@ def compile_kernels(simulator: bool = True) -> None:
         warm_up()
     # Control shares the interpreter with planning, and should not wait 5 ms for its turn.
     sys.setswitchinterval(0.001)
+    # All that is loaded by now lasts for good, and a collection that visited it would take 0.1 s.
+    gc.freeze()

@@ -4,6 +4,7 @@ Lengths marked "scaled" suit a car, and shrink or grow with the vehicle's length
 """
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal, get_args
 
 from farhelm_protocol.messages.base import Mode
@@ -134,6 +135,8 @@ class AgentSettings:
     modes: tuple[Mode, ...] = get_args(Mode)
     """Those that operators are offered."""
     planner: str = "chomp"
+    learned_weights: Path | None = None
+    """For the learned planner, from `farhelm train`. None means those in the package."""
     tracker: str = "feedback"
     speed_limit_mps: float = 15 / 3.6
     """Until the operator sets another."""

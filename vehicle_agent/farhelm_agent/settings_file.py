@@ -6,8 +6,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from farhelm_agent.files import Document, InputError, Table, did_you_mean, read_toml
+from farhelm_agent.files import Document, InputError, Table, beside, did_you_mean, read_toml
 from farhelm_agent.options import OPTIONS
+from farhelm_agent.planning.learned.weights import load_weights
 from farhelm_agent.settings import AgentSettings
 
 _Speed = Annotated[float, Field(ge=0.05, le=70)] | None
@@ -40,6 +41,7 @@ class _Direct(Table):
 class _SettingsFile(Document):
     modes: Annotated[list[str], Field(min_length=1)] | None = None
     planner: str | None = None
+    learned_weights: str | None = None
     tracker: str | None = None
     speed_limit_mps: _Speed = None
     safety: _Safety = _Safety()
@@ -56,6 +58,12 @@ def load_settings(path: Path) -> AgentSettings:
     for key, name, choices in named:
         if name not in choices:
             raise InputError(path, f"there is no {name!r}; {did_you_mean(name, choices)}", key)
+    if "learned_weights" in given:
+        given["learned_weights"] = beside(path, given["learned_weights"])
+        try:
+            load_weights(given["learned_weights"])
+        except InputError as error:
+            raise InputError(path, str(error), "learned_weights") from error
     given["modes"] = tuple(given.get("modes", defaults.modes))
     given["safety"] = replace(defaults.safety, **given["safety"])
     given["direct"] = direct = replace(defaults.direct, **given["direct"])

@@ -1,6 +1,7 @@
 """One planning cycle: predict the road users, then plan what the mode asks for."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Protocol
 
 from farhelm_agent import reasons
@@ -9,6 +10,8 @@ from farhelm_agent.geometry.path import Path, points_of, stretch, through
 from farhelm_agent.planning.bertha.planner import Bertha
 from farhelm_agent.planning.cycle import Guidance, PlannedMotion, PlanRequest, PlanResult
 from farhelm_agent.planning.free_space import FreeSpace
+from farhelm_agent.planning.learned.optimiser import LearnedOptimiser
+from farhelm_agent.planning.learned.weights import load_weights
 from farhelm_agent.planning.mpc.solvers import UnsolvedError
 from farhelm_agent.planning.path_planner import PathPlanner
 from farhelm_agent.planning.scenery import Scenery
@@ -50,8 +53,34 @@ class PathThenTrajectory:
         )
 
 
+class LearnedThenTrajectory:
+    """The same with a network's path. CHOMP stands in whenever that fails the check."""
+
+    def __init__(self, profile: VehicleProfile, settings: AgentSettings) -> None:
+        self._profile = profile
+        self._optimiser = LearnedOptimiser(load_weights(settings.learned_weights))
+        self._paths = PathPlanner(profile, settings.path)
+        self._trajectories = TrajectoryPlanner(profile, settings)
+
+    def plan(
+        self,
+        request: PlanRequest,
+        guidance: Guidance,
+        space: FreeSpace,
+        predictions: list[Prediction],
+    ) -> PlannedMotion:
+        notice = self._optimiser.objection(self._profile, space.raster.resolution)
+        propose = None if notice else self._optimiser.propose
+        path = self._paths.plan(request.ego, guidance, space, propose)
+        motion = self._trajectories.plan(
+            Situation(request, guidance.reverse, path, space, predictions)
+        )
+        return replace(motion, taken_over=not path.proposed, notice=notice)
+
+
 PLANNERS: dict[str, Callable[[VehicleProfile, AgentSettings], MotionPlanner]] = {
     "chomp": PathThenTrajectory,
+    "learned": LearnedThenTrajectory,
     "bertha": Bertha,
 }
 
