@@ -35,6 +35,7 @@ def demo(
         int, typer.Option(help=f"How many, up to {MAX_VEHICLES}. Each has a problem of its own.")
     ] = 1,
     planner: options.Planner = "chomp",
+    weights: options.WeightsFile = None,
     tracker: options.Tracker = "feedback",
     rtt_ms: Annotated[
         float | None,
@@ -53,7 +54,7 @@ def demo(
         rtt_ms = 0.0 if traces else _USUAL_RTT_MS
     link = options.link_shape(rtt_ms, jitter_ms, traces)
     settings = TowerSettings(shaping=True, link=link, traces=traces)
-    agent_settings = options.agent_settings(planner, tracker)
+    agent_settings = options.agent_settings(planner, tracker, weights)
     loaded = options.read_scenario(scenario)
     server = _listen(settings, port)
     options.compile_kernels()

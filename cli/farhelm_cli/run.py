@@ -17,6 +17,7 @@ def run(
     scenario: options.ScenarioArgument,
     mode: Annotated[Mode, typer.Option(help="How the operator drives.")] = "corridor",
     planner: options.Planner = "chomp",
+    weights: options.WeightsFile = None,
     tracker: options.Tracker = "feedback",
     predictive: Annotated[
         bool, typer.Option(help="Whether the direct operator has the predictive display.")
@@ -75,7 +76,8 @@ def run(
     outputs.check_outputs(trace, plot, Path(scenario), record)
     loaded = options.read_scenario(scenario)
     settings = replace(
-        options.agent_settings(planner, tracker), trajectory=TrajectorySettings(solver=solver)
+        options.agent_settings(planner, tracker, weights),
+        trajectory=TrajectorySettings(solver=solver),
     )
     driving = partial(
         drive,

@@ -16,6 +16,7 @@ def sim(
     tower: options.TowerUrl,
     name: Annotated[str | None, typer.Option(help="The vehicle's name at the tower.")] = None,
     planner: options.Planner = "chomp",
+    weights: options.WeightsFile = None,
     tracker: options.Tracker = "feedback",
     seed: options.Seed = 0,
     token_file: vehicle_access.TokenFile = None,
@@ -31,7 +32,7 @@ def sim(
     name = name or f"sim-{secrets.token_hex(2)}"
     options.check_name_and_tower(name, tower)
     access = vehicle_access.read(tower, token_file, tower_ca, tls_cert, tls_key)
-    settings = options.agent_settings(planner, tracker)
+    settings = options.agent_settings(planner, tracker, weights)
     loaded = options.read_scenario(scenario)
     keeping = recording_options.black_box(black_box, black_box_mb)
     options.compile_kernels()
