@@ -66,6 +66,7 @@ def state_view(pilot: Pilot, ego: Ego, now: float) -> VehicleState:
         options=pilot.options,
         grid_age_s=grid_age if math.isfinite(grid_age) else None,
         corridor_segment=helm.driving.segment if isinstance(helm.driving, CorridorMode) else None,
+        notice=pilot.result.motion.notice if pilot.result and pilot.result.motion else None,
     )
 
 

@@ -105,6 +105,9 @@ export function Banners({ desk }: { desk: Desk }) {
       {picture?.phase.value && !picture.has("grid") && (
         <Banner icon={EyeOff} tone="caution" text="This vehicle does not report obstacles" />
       )}
+      {picture?.notice.value && (
+        <Banner icon={CircleAlert} tone="caution" text={picture.notice.value} />
+      )}
       {outcome === "arrived" && <Banner icon={Flag} tone="good" text="Arrived without contact" />}
       {outcome === "contact" && (
         <Banner icon={TriangleAlert} tone="danger" text="Contact: the vehicle touched something" />

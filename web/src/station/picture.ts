@@ -30,6 +30,7 @@ export class Picture {
   readonly corridor = signal<Corridor | null>(null);
   readonly mission = signal<Mission | null>(null);
   readonly phase = computed(() => this.state.value?.phase);
+  readonly notice = computed(() => this.state.value?.notice?.text);
   readonly latched = computed(() => this.phase.value?.endsWith("_stop") ?? false);
   plan: Plan | null = null;
   roadUsers: RoadUsers | null = null;
