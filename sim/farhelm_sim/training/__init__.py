@@ -1,0 +1,1 @@
+"""`farhelm train`: data from CHOMP, the networks, their tuning, and the report."""
