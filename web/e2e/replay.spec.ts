@@ -10,6 +10,7 @@ test("a drive is listed, replayed with its video, sought in and downloaded", asy
   const { page } = operator;
   const replay = page.locator(".replay");
   const shown = async () => JSON.parse((await operator.canvas.getAttribute("data-view")) ?? "{}");
+  await operator.button(/^Video is off/).click();
   await poll(async () => (await shown()).videoStamp).toBeGreaterThan(0);
   const start = operator.state.pose;
   await operator.placeAt(52);
@@ -35,12 +36,18 @@ test("a drive is listed, replayed with its video, sought in and downloaded", asy
   );
   await poll(async () => Math.abs((await shown()).pose?.x - end.x)).toBeLessThan(0.3);
   await poll(async () => (await shown()).videoStamp).toBeGreaterThan(stoppedAt - 1.5);
+  const lastPicture = (await shown()).videoStamp;
   await expect(replay.getByRole("button", { name: "STOP", exact: true })).toBeHidden();
 
-  await operator.button(/Emergency stop by/).click();
+  const incident = await operator.button(/Emergency stop by/).innerText();
+  const [, minutes, seconds] = incident.match(/(\d+):([\d.]+)/) ?? [];
+  const stopS = (60 * Number(minutes) + Number(seconds)).toFixed(1);
+  await replay.getByRole("slider").fill(`${Number(stopS)}`);
   await expect(replay.getByRole("region", { name: "Commands" })).toContainText("Set corridor");
-  await poll(async () => (await shown()).videoStamp ?? stoppedAt).toBeLessThan(stoppedAt - 2);
+  await poll(async () => (await shown()).videoStamp ?? lastPicture).toBeLessThan(lastPicture - 0.3);
+  await replay.getByRole("slider").blur();
   await page.keyboard.press("Home");
+  await expect(page.locator(".replay-clock")).toHaveAttribute("data-seeking", "false");
   await poll(async () => Math.abs((await shown()).pose?.x - start.x)).toBeLessThan(0.3);
   await operator.drag([20, -1.9], [26, -1.9]);
   for (const key of ["Enter", "c", "x", "]", "]", "]", "k"]) await page.keyboard.press(key);

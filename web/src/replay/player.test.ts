@@ -6,7 +6,7 @@ import { clockOf } from "./words";
 const TIMES = Array.from({ length: 201 }, (_, tenth) => tenth / 10);
 const settled = () => new Promise((resolve) => setTimeout(resolve));
 
-async function opened() {
+async function opened(firstViewS = 0) {
   const marks = [6, 15].map((at_s) => ({ at_s, kind: "contact", text: "" }));
   const drive = { duration_s: 20, outcome: "released", marks } as DriveDetail;
   const rows = vi.fn(async (fromS: number, seconds: number) =>
@@ -17,7 +17,14 @@ async function opened() {
   const shown: number[] = [];
   const player = new Player(
     { detail: async () => drive, rows },
-    { restart: () => shown.splice(0), show: ([atS]) => shown.push(atS), reach() {} },
+    {
+      restart: () => shown.splice(0),
+      show: ([atS]) => shown.push(atS),
+      reach() {},
+      get blank() {
+        return !shown.some((atS) => atS >= firstViewS);
+      },
+    },
   );
   await player.open();
   await settled();
@@ -65,6 +72,11 @@ test("a failed request pauses with its cause, and can be tried again", async () 
   await player.open();
   await settled();
   expect([shown, player.error.value]).toEqual([[10], ""]);
+});
+
+test("the start is the first moment at which there is something to see", async () => {
+  const { player } = await opened(0.3);
+  expect([player.timeS.value, player.seeking.value]).toEqual([0.3, false]);
 });
 
 test("the clock never shows sixty seconds", () => {

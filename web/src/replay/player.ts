@@ -17,6 +17,8 @@ export interface Screen {
   show(row: Row): void;
   /** All rows up to this time have been shown. */
   reach(atS: number): void;
+  /** There is no vehicle to draw yet. */
+  readonly blank: boolean;
 }
 
 /** The clock of a replay. It holds only the next few seconds, however long the drive is. */
@@ -135,8 +137,10 @@ export class Player {
       this.#loadedUntilS = fromS + seconds;
       if (!leadIn) return;
       this.#playTo(fromS);
-      this.timeS.value = wantedS;
+      // A drive may begin a moment before the vehicle's first state arrives.
+      while (this.screen.blank && this.#rows[0]) this.#playTo(this.#rows[0][0]);
       this.seeking.value = wantedS !== fromS;
+      if (wantedS !== fromS) this.timeS.value = wantedS;
     });
     if (this.seeking.peek()) void this.#load();
   }

@@ -89,6 +89,10 @@ export class Theatre implements Screen {
     });
   }
 
+  get blank(): boolean {
+    return !this.station.picture.peek()?.state.peek();
+  }
+
   restart(drive: DriveDetail | null, atS: number): void {
     this.#standIn.clear(drive?.vehicle);
     this.camera.restart();
