@@ -15,6 +15,7 @@ from farhelm_cli.run import run
 from farhelm_cli.sim import sim
 from farhelm_cli.token import token
 from farhelm_cli.tower import tower
+from farhelm_cli.train import train
 from farhelm_cli.user import user
 
 app = typer.Typer(
@@ -23,7 +24,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, tower, sim, agent, check_vehicle, run, plan):
+for command in (demo, tower, sim, agent, check_vehicle, run, plan, train):
     app.command()(command)
 app.command("map")(show_map)
 app.command("eval")(evaluate)
