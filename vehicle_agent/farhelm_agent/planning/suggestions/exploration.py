@@ -128,7 +128,7 @@ class Exploration:
 
     def polished(self, rough: Way) -> Way | None:
         """Smoothed by CHOMP and less its run-out, or None if the exact footprint is not clear."""
-        spare = self._step if rough.cut_short else self._run_out
+        spare = self._step / 2 if rough.cut_short else self._run_out
         for path in (self._smoothed(rough.path), rough.path):
             path = stretch(path, 0.0, rough.length - spare, self._step / 4)
             steerable = np.abs(path[:, CURVATURE]).max() <= self._profile.max_curvature
