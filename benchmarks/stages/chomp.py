@@ -14,7 +14,7 @@ from farhelm_agent.planning.chomp.objective import (
     evaluate,
     normals_of,
 )
-from farhelm_agent.planning.chomp.smoothing import _BOUNDARY_STIFFNESS, smooth
+from farhelm_agent.planning.chomp.smoothing import BOUNDARY_STIFFNESS, smooth
 
 _PROBLEMS = 120
 _TOLERANCES = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
@@ -27,7 +27,7 @@ def _merit(problem: Problem, points: Any, normals: Any) -> tuple[float, Any]:
     """What `smooth` minimises, and its gradient by the offsets along the normals."""
     cost, gradient, _ = evaluate(problem, points, normals)
     rows, room = corridor_constraints(problem, points, normals)
-    stiffness, beyond = _BOUNDARY_STIFFNESS * problem.pull[0], np.minimum(room, 0.0)
+    stiffness, beyond = BOUNDARY_STIFFNESS * problem.pull[0], np.minimum(room, 0.0)
     return cost + 0.5 * stiffness * beyond @ beyond, gradient - stiffness * beyond @ rows
 
 

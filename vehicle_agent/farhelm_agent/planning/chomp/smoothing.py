@@ -10,7 +10,7 @@ from farhelm_agent.planning.chomp.objective import (
     normals_of,
 )
 
-_BOUNDARY_STIFFNESS = 1e4
+BOUNDARY_STIFFNESS = 1e4
 """As a multiple of the reference's pull."""
 
 
@@ -50,7 +50,7 @@ def _penalty(room: Array, stiffness: float) -> float:
 @kernel
 def smooth(problem: Problem, points: Array, iterations: int) -> Array:
     radius = problem.circles.radius
-    stiffness = _BOUNDARY_STIFFNESS * problem.pull[0]
+    stiffness = BOUNDARY_STIFFNESS * problem.pull[0]
     normals = normals_of(points)
     cost, gradient, metric = evaluate(problem, points, normals)
     rows, room = corridor_constraints(problem, points, normals)
