@@ -10,6 +10,8 @@ import { useChart } from "./useChart";
 
 const MARKER_PX = 30;
 const NAME_PX = { width: 96, height: 46 };
+/** Keeps the grid's labels off each other, the scale bar and the buttons. */
+const LABEL_MARGIN_PX = 48;
 const ZOOM_STEP = 1.6;
 const ZOOM_PER_WHEEL_PIXEL = 0.002;
 const TONE_RANKS = [undefined, "good", "caution", "danger"];
@@ -30,15 +32,17 @@ function Graticule({ chart }: { chart: Chart }) {
       {meridians.map(({ at, label }) => (
         <g key={at} transform={`translate(${Math.round(at) + 0.5})`}>
           <line y2="100%" />
-          <text x="5" y="14">
-            {label}
-          </text>
+          {at < chart.size.width - 2.5 * LABEL_MARGIN_PX && (
+            <text x="5" y="14">
+              {label}
+            </text>
+          )}
         </g>
       ))}
       {parallels.map(({ at, label }) => (
         <g key={at} transform={`translate(0 ${Math.round(at) + 0.5})`}>
           <line x2="100%" />
-          {at > 36 && (
+          {at > LABEL_MARGIN_PX && at < chart.size.height - LABEL_MARGIN_PX && (
             <text x="5" y="-5">
               {label}
             </text>
