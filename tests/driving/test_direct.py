@@ -170,7 +170,7 @@ def test_a_wall_ahead_stops_the_vehicle_and_the_screen_says_why():
 
 
 def test_signals_reach_the_vehicle_and_the_horn_ends_with_the_link():
-    run = at_the_stick(horn=True, speed_mps=0.0)
+    run = at_the_stick(horn=True, hold=False)
     assert refusal(run, SetSignals, indicator="left", hazards=True) is None
     run.run(0.3)
     actuation = run.world.actuation

@@ -107,7 +107,10 @@ class Pilot:
         planned = self.result.motion.reason if self.result and self.result.motion else None
         self.reason = stop.reason if stop else verdict.rule or planned
         hazards = verdict.actuation.hazards or self.hazards
-        self.actuation = replace(verdict.actuation, hazards=hazards, indicator=self.indicator)
+        horn = any(each.sounds_horn(now) for each in self.helm.modes.values())
+        self.actuation = replace(
+            verdict.actuation, hazards=hazards, horn=horn, indicator=self.indicator
+        )
         return self.actuation
 
     def plan_request(self) -> PlanRequest | None:

@@ -159,18 +159,21 @@ def _targets(drives: Sequence[Drive], groups: list[Group]) -> Iterator[Target]:
             measured = f"{contacts} in {count:,} drives"
             yield Target(name=f"No contact {where}", measured=measured, met=not contacts)
     yield from _indirect_targets([g for g in groups if g.ordinary and g.mode in INDIRECT])
-    if figures := [drive.figures for drive in drives if drive.figures and is_ordinary(drive)]:
+    ordinary = [(d.trial.mode, d.figures) for d in drives if d.figures and is_ordinary(d)]
+    for kind, modes in (("indirect", INDIRECT), ("direct", ("direct",))):
+        if not (figures := [each for mode, each in ordinary if mode in modes]):
+            continue
         harsh = sum(hardest(each) > COMFORT_MPS2 for each in figures)
         along = max(each.max_accel_mps2 for each in figures)
         across = max(each.max_lateral_accel_mps2 for each in figures)
         yield Target(
-            name=f"Acceleration within {COMFORT_MPS2:g} m/s² in ordinary driving",
+            name=f"Acceleration within {COMFORT_MPS2:g} m/s² in ordinary {kind} driving",
             measured=f"at most {along:.2f} along and {across:.2f} across;"
             f" {harsh} of {len(figures):,} drives over",
             met=not harsh,
         )
         yield Target(
-            name=f"The gate acts in under {_GATED_SHARE:.0%} of cycles in ordinary driving",
+            name=f"The gate acts in under {_GATED_SHARE:.0%} of cycles in ordinary {kind} driving",
             measured=f"{_gated_share(figures):.3%}",
             met=_gated_share(figures) < _GATED_SHARE,
         )

@@ -41,12 +41,14 @@ class DirectMode(DrivingMode):
         """When, and the steering angle then."""
         self._rolling_out = False
         self._held_back = False
+        self._horn_until = -math.inf
         self._ages: deque[tuple[float, float]] = deque(maxlen=64)
 
     def receive(self, command: Command, view: View) -> bool:
         ego = view.ego
         if not isinstance(command, Drive) or not view.engaged:
             return False
+        self._horn_until = ego.stamp + self._direct.brake_after_s if command.horn else -math.inf
         if self._stick is None or self._rolling_out:
             if not command.hold and view.driving != self.name:
                 return False
@@ -67,6 +69,9 @@ class DirectMode(DrivingMode):
 
     def cancel(self) -> None:
         self._stick, self._rolling_out, self._held_back = None, False, False
+
+    def sounds_horn(self, now: float) -> bool:
+        return now < self._horn_until
 
     def guide(self, view: View) -> Task | None:
         stick = self._stick
@@ -104,10 +109,9 @@ class DirectMode(DrivingMode):
         if self._rolling_out:
             # After harder braking than was planned, the tracker would catch up with the throttle.
             request = replace(request, accel=min(request.accel, 0.0))
-        horn = self._stick.horn and ego.stamp - self._received_at < self._direct.brake_after_s
         lock = full_lock(self.profile, self._direct, ego.speed)
         steer = min(max(self._steer, -lock), lock) if self._blended(ego) else self._steer
-        return replace(request, steer=steer, course=None, horn=horn)
+        return replace(request, steer=steer, course=None)
 
     def streams(self, view: View) -> list[Stream]:
         if view.selected != self.name:

@@ -9,7 +9,7 @@ from functools import partial
 from farhelm_agent import reasons
 from farhelm_agent.geometry.body import scale_of
 from farhelm_agent.geometry.path import project
-from farhelm_agent.modes.goal_detour import Detour, find_detour
+from farhelm_agent.modes.goal_detour import Detour, find_detour, straight_to_second
 from farhelm_agent.modes.goal_itinerary import Errand, Itinerary
 from farhelm_agent.modes.goal_scout import Scout
 from farhelm_agent.modes.mode import DrivingMode, Search, View
@@ -237,11 +237,13 @@ class GoalMode(DrivingMode):
         self._looked_at = now
         if motion and motion.held_up:
             return partial(self._get_past, errands, rolls_on, view)
+        if errands[0].complicated and errands[0].legs[1:] and errands[1:]:
+            return partial(self._skip_first, errands, view)
         if errands[0].legs[1:] or any(errand.goal.failure for errand in errands):
             return partial(self._check_later_legs, errands, view)
         return None
 
-    # These three run on the search's thread.
+    # These four run on the search's thread.
 
     def _seek(
         self, scout: Scout, errands: list[Errand], troubled: int, rolls_on: bool, view: View
@@ -263,6 +265,15 @@ class GoalMode(DrivingMode):
             if detour.way.avoids_road_users and detour.within(self._leeway):
                 return partial(self._take, errands, detour, True, view)
         return lambda: None
+
+    def _skip_first(self, errands: list[Errand], view: View) -> Callable[[], None]:
+        """A goal that was only on the way is not worth shunting for."""
+        with suppress(ManoeuvreError):
+            detour = straight_to_second(self._scout(view), errands)
+            simpler = len(detour.way.legs) < len(errands[0].legs) + len(errands[1].legs) - 1
+            if simpler and detour.within(self._leeway):
+                return partial(self._take, errands, detour, True, view)
+        return self._check_later_legs(errands, view)
 
     def _check_later_legs(self, errands: list[Errand], view: View) -> Callable[[], None]:
         """Each cycle checks only the present leg, and a reversal is a late place to find out."""

@@ -38,17 +38,18 @@ def find_detour(scout: Scout, errands: list[Errand], troubled: int, rolls_on: bo
     except ManoeuvreError:
         if kept or not onward:
             raise
-        return _straight_to_second(scout, errands)
+        return straight_to_second(scout, errands)
     detour = Detour(kept, errand, way, onward)
     if rolls_on and len(way.legs) > len(errand.legs):
         with suppress(ManoeuvreError):
-            direct = _straight_to_second(scout, errands)
+            direct = straight_to_second(scout, errands)
             if len(direct.way.legs) < len(way.legs) + len(errands[1 - troubled].legs) - 1:
                 return direct
     return detour
 
 
-def _straight_to_second(scout: Scout, errands: list[Errand]) -> Detour:
+def straight_to_second(scout: Scout, errands: list[Errand]) -> Detour:
+    """Raises ManoeuvreError."""
     first, second, *onward = errands
     both = replace(second, approved=shapely.GeometryCollection([first.approved, second.approved]))
     return Detour([], both, scout.way(second.goal.pose), onward)

@@ -26,6 +26,8 @@ class Errand:
     """Those still to be driven."""
     approved: shapely.Geometry
     """The line that the operator confirmed."""
+    complicated: bool = False
+    """Planning anew has added reversals that the operator never asked for."""
 
     @classmethod
     def of(cls, goal: Goal, way: Way) -> Self:
@@ -35,7 +37,8 @@ class Errand:
 
     def by(self, way: Way) -> Self:
         shown = self.goal.model_copy(update={"manoeuvre": way.shown, "failure": None})
-        return replace(self, goal=shown, legs=way.legs)
+        complicated = self.complicated or 0 < len(self.legs) < len(way.legs)
+        return replace(self, goal=shown, legs=way.legs, complicated=complicated)
 
     def failing(self, reason: Reason | None) -> Self:
         return replace(self, goal=self.goal.model_copy(update={"failure": reason}))

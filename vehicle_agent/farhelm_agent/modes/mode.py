@@ -83,6 +83,9 @@ class DrivingMode:
         """Asked with each state. A message is sent unless it is the very one returned before."""
         return []
 
+    def sounds_horn(self, now: float) -> bool:
+        return False
+
     # The rest is asked only of the mode that drives.
 
     @property

@@ -10,14 +10,15 @@ import shapely
 from farhelm_agent import reasons
 from farhelm_agent.control.spacing import SpacingControl, SpacingSettings, TopSpeed
 from farhelm_agent.geometry.body import Body, scale_of
-from farhelm_agent.geometry.path import S, arc, points_of, pose_at, project, stretch, turn
+from farhelm_agent.geometry.path import Path, S, arc, points_of, pose_at, project, stretch, turn
 from farhelm_agent.geometry.sweep import Raster
 from farhelm_agent.modes.mode import DrivingMode, Search, View
-from farhelm_agent.modes.virtual_trail import Trail, predicted
+from farhelm_agent.modes.virtual_trail import Trail, along_its_lane, predicted
 from farhelm_agent.planning.cycle import Guidance, PlanRequest, PlanResult
 from farhelm_agent.planning.free_space import free_space
 from farhelm_agent.planning.genetic.settings import GeneticSettings
 from farhelm_agent.planning.genetic.way import Demonstration, Way, WayPlanner
+from farhelm_agent.planning.progress import COMFORT_SHARE
 from farhelm_agent.planning.scenery import Scenery
 from farhelm_agent.profiles import load_profile
 from farhelm_agent.reasons import RefusedError
@@ -43,6 +44,8 @@ class VirtualSettings:
     """How far to either side of the trail the body may go, in vehicle widths."""
     prediction_s: float = 1.7
     """τ₂: the planners look so far beyond the virtual vehicle."""
+    foresight_s: float = 3.0
+    """On a lane map CHOMP looks this much further still, to learn in time where it must wait."""
     fresh_s: float = 0.2
     fade_s: float = 0.8
     """After a longer silence than `fresh_s`, the virtual vehicle's speed fades to nothing."""
@@ -132,11 +135,15 @@ class VirtualMode(DrivingMode):
             way = Way.along(shown)
         station, _ = way.locate(ego, shown, self.profile.wheelbase_m)
         end = way.station_at(shown.trail[-1, S])
-        pursuit.region = self._region(shown)
+        reference = stretch(way.path, way.path[0, S], end, self.profile.wheelbase_m / 8)
+        leading = pursuit.trail.last_leg and not shown.reverse
+        further = self._lead_speed(pursuit, ego.stamp) * self._tuning.foresight_s * leading
+        onward = along_its_lane(reference, further, self.lanes, self.profile)
+        pursuit.region = self._region(shown, onward)
         self._observe_top_speed(pursuit, view)
         return Guidance(
             (self.name, self._name, pursuit.legs_done),
-            stretch(way.path, way.path[0, S], end, self.profile.wheelbase_m / 8),
+            np.vstack([reference, onward]),
             station,
             shown.reverse,
             pursuit.region,
@@ -151,7 +158,8 @@ class VirtualMode(DrivingMode):
         spacing = self._spacing(pursuit, ego)
         accel = pursuit.control.accel(*spacing, request.accel, CONTROL_PERIOD_S)
         # Hard braking is for the planners and the gate to call for.
-        accel = max(accel, min(request.accel, -self.settings.trajectory.comfort_accel_mps2))
+        firmest = COMFORT_SHARE * self.settings.trajectory.comfort_accel_mps2
+        accel = max(accel, min(request.accel, -firmest))
         return replace(request, accel=accel)
 
     def adopt(self, result: PlanResult) -> None:
@@ -237,9 +245,11 @@ class VirtualMode(DrivingMode):
         ahead = predicted(leg, lead * self._tuning.prediction_s, self.profile)
         return Demonstration(ahead, pursuit.station, float(leg[-1, S]), trail.reverse)
 
-    def _region(self, shown: Demonstration) -> shapely.Geometry:
+    def _region(self, shown: Demonstration, onward: Path | None = None) -> shapely.Geometry:
         body, end = Body.of(self.profile, shown.reverse), shown.trail[-1, S]
         line = stretch(shown.trail, min(shown.station, end) - body.behind, end, body.half_width)
+        if onward is not None:
+            line = np.vstack([line, onward[7::8]])
         side = self._tuning.stray_widths * self.profile.width_m
         radius = max(side, body.ahead + self.profile.width_m)
         return shapely.buffer(shapely.LineString(points_of(line)), radius, quad_segs=4)

@@ -5,8 +5,22 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from farhelm_agent.geometry.path import CURVATURE, HEADING, Path, S, X, Y, arc, through
+from farhelm_agent.geometry.path import (
+    CURVATURE,
+    HEADING,
+    Path,
+    S,
+    X,
+    Y,
+    arc,
+    pose_at,
+    sample,
+    through,
+    turn,
+)
 from farhelm_agent.reasons import RefusedError
+from farhelm_agent.vehicle import Track
+from farhelm_agent.world.lane_map import LaneMap
 from farhelm_protocol import Pose, VehicleProfile
 from farhelm_protocol.frames import wrap_angle
 from farhelm_protocol.messages.virtual import TrailMark, VirtualTrail
@@ -14,6 +28,8 @@ from farhelm_protocol.messages.virtual import TrailMark, VirtualTrail
 MAX_WAITING_MARKS = 2048
 _DISTINCT = 0.01
 """In wheelbases. Closer points would only make noise of the heading."""
+
+_ALONG_LANE_RAD = 0.25
 
 _Point = tuple[float, float, float]
 """Station, x and y."""
@@ -126,3 +142,23 @@ def predicted(leg: Path, distance: float, profile: VehicleProfile) -> Path:
     onward = arc(leg[-1, X], leg[-1, Y], leg[-1, HEADING], curvature, distance, spacing)[1:]
     onward[:, S] += leg[-1, S]
     return np.vstack([leg, onward])
+
+
+def along_its_lane(way: Path, distance: float, lanes: LaneMap, profile: VehicleProfile) -> Path:
+    """How a way that ends along a lane is likeliest to go on: the straightest. It may be empty."""
+    end, x, y, heading, _ = way[-1].tolist()
+    runs = np.arange(0.0, distance, profile.wheelbase_m / 8)[1:]
+    standing = Track(0, "car", x, y, heading, 0.0, profile.length_m, profile.width_m)
+    fitting = [
+        (abs(turn(heading, pose_at(route, station + distance)[2])), route, station, offset)
+        for route, station, offset in (lanes.routes_of(standing) if len(runs) else [])
+        if abs(turn(heading, pose_at(route, station)[2])) < _ALONG_LANE_RAD
+    ]
+    if not fitting:
+        return way[:0]
+    _, route, station, offset = min(fitting, key=lambda each: each[0])
+    runs = runs[station + runs < route[-1, S] - profile.length_m]
+    onward = sample(route, station + runs, np.full(len(runs), offset))
+    onward[:, S] = end + runs
+    onward[:, HEADING] += math.tau * round((heading - pose_at(route, station)[2]) / math.tau)
+    return onward

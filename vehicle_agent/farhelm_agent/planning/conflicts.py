@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,12 +10,15 @@ from farhelm_agent import reasons
 from farhelm_agent.compiled import Array, kernel
 from farhelm_agent.geometry.body import Body, box_separation, scale_of
 from farhelm_agent.geometry.path import HEADING, Path, S, X, Y
+from farhelm_agent.planning.progress import COMFORT_SHARE
 from farhelm_agent.planning.speed_profile import SpeedProfile, Wall
 from farhelm_agent.settings import AgentSettings
 from farhelm_agent.world.prediction import Prediction
 from farhelm_protocol import VehicleProfile
 
 _TIGHT_MARGIN_SHARE = 0.3
+_SPARED_MARGIN_SHARE = 0.6
+"""Of the margin, what is not given up for the sake of a comfortable stop."""
 _COMMITTED_LEAD_S = 0.4
 """The lead that is enough once stopping would be uncomfortable."""
 _SAME_WAY = 0.7
@@ -91,9 +94,8 @@ class Traffic:
     ) -> Iterator[Conflict]:
         """One for each time that the manoeuvre takes up the path."""
         speed, start = profile.speed, poses[0, S]
-        stopping = speed * self._profile.accel_lag_s + speed**2 / (
-            2 * self._trajectory.comfort_accel_mps2
-        )
+        decel = COMFORT_SHARE * self._trajectory.comfort_accel_mps2
+        stopping = speed * self._profile.accel_lag_s + speed**2 / (2 * decel)
         margin = self._traffic.margin_m * self._scale
         taken = occupancy(poses, body, motion, prediction.body, margin, profile.steps)
         if taken[:, 0].min() <= start:
@@ -109,6 +111,12 @@ class Traffic:
             wall = self._wall(once, prediction, margin)
             committed = wall.safe.min() < stopping and speed > 0.5 * self._scale
             lead_s = _COMMITTED_LEAD_S if committed else self._traffic.go_first_s
+            if committed and not wall.speed.any():
+                # The room to a road user's way is there to be used before the brakes are slammed.
+                spared = _SPARED_MARGIN_SHARE * self._traffic.margin_m * self._scale
+                nearer = occupancy(poses, body, motion, prediction.body, spared, profile.steps)
+                last = min(nearer[first:after, 0].min() - spared, start + stopping)
+                wall = replace(wall, safe=np.maximum(wall.safe, last))
             yield Conflict(once, wall, 0.0 if once[:, 0].min() <= start else lead_s)
 
     def _wall(self, taken: Array, prediction: Prediction, margin: float) -> Wall:

@@ -15,6 +15,8 @@ from farhelm_protocol import Reason, VehicleProfile
 
 _SET_OFF_WITHIN_S = 1.0
 _REASON_WITHIN_S = 2.0
+COMFORT_SHARE = 0.9
+"""Of the comfort limit, what a plan uses. The rest is left for the tracker's corrections."""
 
 
 def stays_put(
@@ -56,7 +58,7 @@ def plan_progress(
     horizon = slice(1, settings.steps + 1)
     motion = longitudinal_problem(
         profile,
-        settings,
+        replace(settings, comfort_accel_mps2=COMFORT_SHARE * settings.comfort_accel_mps2),
         np.array([0.0, abs(ego.speed), accel, jerk]),
         target[horizon],
         np.min([wall.comfort[horizon] for wall in walls], axis=0),

@@ -31,7 +31,6 @@ class Request:
     course: Path | None = None
     """The line that the steering will go on to follow, braking or not. None holds the wheels."""
     station: float = 0.0
-    horn: bool = False
 
 
 @dataclass(frozen=True)
@@ -98,7 +97,10 @@ class Gate:
         else:
             self._last_safe = path
         hazards = stop is not None and stop.hazards
-        actuation = Actuation(request.steer, request.accel, reverse, hazards, horn=request.horn)
+        steer = min(
+            max(request.steer / ego.steer_gain, -profile.max_steer_rad), profile.max_steer_rad
+        )
+        actuation = Actuation(steer, request.accel, reverse, hazards)
         return Verdict(actuation, rule, path)
 
     def _clamped(self, request: Request, accel: float) -> Request:
@@ -137,8 +139,10 @@ class Gate:
             ego.x, ego.y, ego.heading(reverse), abs(ego.speed), ego.accel, sign * ego.steer
         )
         reaction, spacing = self._settings.reaction_s, self._profile.grid_resolution_m / 2
+        lock = self._actuators.max_steer * min(ego.steer_gain, 1.0)
+        actuators = self._actuators._replace(max_steer=lock)
         return stopping_path(
-            self._actuators, motion, sign * steer, accel, reaction, course, request.station, spacing
+            actuators, motion, sign * steer, accel, reaction, course, request.station, spacing
         )
 
     def _broken_rule(self, path: Path, body: Body, ego: Ego, around: Surroundings) -> Reason | None:

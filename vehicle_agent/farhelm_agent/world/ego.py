@@ -11,6 +11,12 @@ from farhelm_protocol.messages.base import MAX_COORDINATE_M
 
 _SMOOTHING_S = 0.25
 _AT_REST_MPS = 0.02
+_GAIN_LEARNING_S = 0.5
+_GAINS = (0.6, 1.5)
+"""A steering that seems further off than this is more likely to have a faulty sensor."""
+_TELLING_SHARE = 0.08
+"""Of full lock. Smaller angles say more about play and offset than about the gain."""
+_SETTLED_SHARE = 0.15
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +34,8 @@ class Ego:
     """The acceleration in the gear's direction that the lagging actuator should have reached."""
     steer_sent: float = 0.0
     """Likewise the steering angle. Planning from it keeps a gain error from compounding."""
+    steer_gain: float = 1.0
+    """How far the wheels have been seen to turn for each radian commanded. The gate undoes it."""
 
     @property
     def at_rest(self) -> bool:
@@ -63,7 +71,7 @@ class EgoEstimator:
         if self.ego is not None:
             self.ego = self._predict(self.ego, last, now)
         if odometry is not None and self.measured_at < odometry.stamp and _usable(odometry, now):
-            self.ego = self._correct(odometry, now)
+            self.ego = self._correct(odometry, last, now)
             self.measured_at = odometry.stamp
         return self.ego
 
@@ -72,7 +80,9 @@ class EgoEstimator:
         # Holding brakes store nothing that would have to be undone before setting off.
         drive = ego.drive if ego.speed else ego.accel
         drive += (last.accel - drive) * lag_share(elapsed, profile.accel_lag_s)
-        wanted = (last.steer - ego.steer_sent) * lag_share(elapsed, profile.steer_lag_s)
+        wanted = (self._target(ego, last) - ego.steer_sent) * lag_share(
+            elapsed, profile.steer_lag_s
+        )
         reach = profile.max_steer_rate_rad_s * elapsed
         steered = min(max(wanted, -reach), reach)
         reverse = last.reverse if ego.at_rest else ego.speed < 0
@@ -80,9 +90,28 @@ class EgoEstimator:
         curvature = math.tan(ego.steer + steered / 2) / profile.wheelbase_m
         x, y, yaw = advance(ego.x, ego.y, ego.yaw, curvature, (ego.speed + speed) / 2 * elapsed)
         steer, steer_sent = ego.steer + steered, ego.steer_sent + steered
-        return Ego(now, x, y, wrap_angle(yaw), speed, steer, reverse, drive, steer_sent)
+        return Ego(
+            now, x, y, wrap_angle(yaw), speed, steer, reverse, drive, steer_sent, ego.steer_gain
+        )
 
-    def _correct(self, odometry: Odometry, now: float) -> Ego:
+    def _target(self, ego: Ego, last: Actuation) -> float:
+        lock = self._profile.max_steer_rad
+        return min(max(last.steer * ego.steer_gain, -lock), lock)
+
+    def _learned_gain(self, ego: Ego, measured: float, last: Actuation, elapsed: float) -> float:
+        """Only from a rolling vehicle whose wheels have settled short of their end stops."""
+        expected, lock = ego.steer_sent, self._profile.max_steer_rad
+        settled = abs(self._target(ego, last) - expected) < _SETTLED_SHARE * abs(expected)
+        if ego.at_rest or not settled or abs(measured) > 0.95 * lock:
+            return ego.steer_gain
+        seen = ego.steer_gain * measured / expected
+        if not _GAINS[0] <= seen <= _GAINS[1]:
+            return ego.steer_gain
+        trust = expected**2 / (expected**2 + (_TELLING_SHARE * lock) ** 2)
+        share = trust * lag_share(elapsed, _GAIN_LEARNING_S)
+        return ego.steer_gain + share * (seen - ego.steer_gain)
+
+    def _correct(self, odometry: Odometry, last: Actuation, now: float) -> Ego:
         speed, steer = float(odometry.speed), float(odometry.steer)
         curvature = math.tan(steer) / self._profile.wheelbase_m
         since = speed * (now - odometry.stamp)
@@ -92,7 +121,8 @@ class EgoEstimator:
         ego = self.ego
         if ego is None:
             return Ego(now, x, y, wrap_angle(yaw), speed, steer, steer_sent=steer)
-        share = lag_share(odometry.stamp - self.measured_at, _SMOOTHING_S)
+        elapsed = odometry.stamp - self.measured_at
+        share = lag_share(elapsed, _SMOOTHING_S)
         return replace(
             ego,
             x=ego.x + share * (x - ego.x),
@@ -100,6 +130,7 @@ class EgoEstimator:
             yaw=wrap_angle(ego.yaw + share * turn(ego.yaw, yaw)),
             speed=speed,
             steer=steer,
+            steer_gain=self._learned_gain(ego, steer, last, elapsed),
         )
 
 
