@@ -25,6 +25,7 @@ OTHER_PLACES_M = (0.0, 7.0, 14.0, -7.0, 21.0, -14.0)
 SHORT_OF_END_M = (0.0, 0.0, 1.0, 2.0)
 """Likewise for the last goal."""
 _ANSWER_WITHIN_S = 8.0
+_SHUNTS_DECLINED = 2
 
 
 class GoalOperator:
@@ -45,7 +46,7 @@ class GoalOperator:
         self._station = 0.0
         """Of the goal that was set last."""
         self._confirmed_station = -math.inf
-        self._setbacks = 0
+        self._setbacks = self._shunts_declined = 0
 
     def act(self, console: Console, now: float) -> None:
         state, goals = console.state, console.latest(GoalState)
@@ -100,15 +101,16 @@ class GoalOperator:
             return
         legs = proposal.manoeuvre.legs if proposal.manoeuvre else []
         shunts = any(leg.reverse for leg in legs) and self._station < self._end
-        if shunts and not proposal.revised and self._setbacks < 2:
+        if shunts and not proposal.revised and self._shunts_declined < _SHUNTS_DECLINED:
             # Nobody wants to reverse for a place that is only on the way.
+            self._shunts_declined += 1
             self._try_elsewhere(console, goals, now)
             return
         self._confirming = console.intend(ConfirmGoal, proposal=proposal.id)
         self._ready_at = now + REACTION_S
         if not proposal.revised:
             self._confirmed_station = self._station
-        self._asked, self._setbacks = None, 0
+        self._asked, self._setbacks, self._shunts_declined = None, 0, 0
 
     def _try_elsewhere(self, console: Console, goals: GoalState, now: float) -> None:
         self._setbacks += 1

@@ -270,8 +270,8 @@ class GoalMode(DrivingMode):
         """A goal that was only on the way is not worth shunting for."""
         with suppress(ManoeuvreError):
             detour = straight_to_second(self._scout(view), errands)
-            simpler = len(detour.way.legs) < len(errands[0].legs) + len(errands[1].legs) - 1
-            if simpler and detour.within(self._leeway):
+            no_worse = len(detour.way.legs) < len(errands[0].legs) + len(errands[1].legs)
+            if no_worse and detour.within(self._leeway):
                 return partial(self._take, errands, detour, True, view)
         return self._check_later_legs(errands, view)
 
