@@ -15,13 +15,12 @@ from tests.driving.streets import (
     shown_reason,
 )
 
-from farhelm_agent.planning.conflicts import Traffic
-from farhelm_agent.safety.gate import Gate
 from farhelm_protocol import DirectState, Drive, Engage, LinkShape, SetSignals
 from farhelm_sim.drive import drive, outcome_of
 from farhelm_sim.lockstep import Lockstep
 from farhelm_sim.scenario import load_scenario
 from farhelm_sim.simulation import Simulation
+from farhelm_sim.unassisted import remove_assistance
 
 FULL_THROTTLE = {"hold": True, "steering": 0.0, "speed_mps": 50 / 3.6, "accel_mps2": 2.0}
 
@@ -59,14 +58,9 @@ class TestTheThesissExperiments:
         assert column(run, "accel").min() >= -5.5
         assert reasons & {"yielding", "following"}
 
-    def test_without_the_assistance_and_the_gate_it_crashes(
-        self, name, seconds, rtt_ms, monkeypatch
-    ):
-        monkeypatch.setattr(Traffic, "walls", lambda *_: [])
-        monkeypatch.setattr("farhelm_agent.planning.cruise.first_contact", lambda *_: -1)
-        monkeypatch.setattr("farhelm_agent.planning.speed_limits.first_unseen", lambda *_: -1)
-        monkeypatch.setattr(Gate, "_broken_rule", lambda *_: None)
+    def test_without_the_assistance_and_the_gate_it_crashes(self, name, seconds, rtt_ms):
         run = at_the_stick(name, rtt_ms)
+        remove_assistance(run.agent.pilot)
         assert run.run(seconds, lambda: run.world.referee.contacts)
         assert run.world.referee.first_contact.startswith("car")
 

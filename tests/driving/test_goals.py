@@ -114,6 +114,15 @@ def test_a_queued_goal_is_driven_to_without_stopping_at_the_first():
     assert column(run, "speed")[np.abs(column(run, "x") - 16) < 2].min() > 2
 
 
+def test_a_goal_that_has_come_to_need_shunting_is_skipped_once_another_follows():
+    run = engaged(STREET + mover("car", 0, (23, 0), (24, 0), at_x=0.2))
+    go(run, 28)
+    assert run.run(6, lambda: len(goals(run).confirmed[0].manoeuvre.legs) > 1)
+    go(run, 44, queue=True)
+    assert run.run(5, lambda: len(goals(run).confirmed) == 1)
+    assert [leg.reverse for leg in goals(run).confirmed[0].manoeuvre.legs] == [False]
+
+
 def test_a_goal_behind_a_moving_vehicle_replaces_the_old_one_and_cancel_stops_it():
     run = engaged()
     go(run, 50)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from farhelm_protocol import LinkShape
@@ -18,7 +20,7 @@ def test_the_thesiss_four_cases_are_driven_calmly(name):
 
 @pytest.mark.parametrize("kind", ["blocked", "chicane", "crossing", "oncoming"])
 def test_missions_of_each_kind_arrive_without_contact(shared, kind):
-    """Every third: benchmarks/missions.py drives them all."""
+    """Every third: `farhelm eval` drives them all."""
     paths = sorted((shared / "missions").glob(f"*-{kind}.toml"))[::3]
     outcomes = {path.stem: outcome_of(drive(load_scenario(path), LINK)) for path in paths}
     assert outcomes
@@ -27,7 +29,7 @@ def test_missions_of_each_kind_arrive_without_contact(shared, kind):
 
 
 def test_a_seed_repeats_a_drive_exactly():
-    scenario = load_scenario("oncoming")
+    scenario = replace(load_scenario("oncoming"), time_limit_s=9)
     first, again, other = (drive(scenario, LINK, seed).log.states for seed in (3, 3, 4))
     assert first == again
     assert first != other

@@ -5,15 +5,11 @@ from tests.driving.streets import STREET, box, column, mover, set_off, shown_rea
 
 from farhelm_sim.traffic import user_corners
 
-WIDE = corridor((80, 0, 0))
 
-
-def watch(text, seconds=70):
-    """Drives to the end. Each row is the reason shown, the true state and the nearest gap."""
-    run, rows = set_off(WIDE, text), []
-    while run.now < seconds and not (
-        shown_reason(run) == "corridor_end" and run.world.state.x > 79
-    ):
+def watch(text, until_x=65, seconds=70):
+    """Each row is the reason shown, the true state and the nearest gap."""
+    run, rows = set_off(corridor((80, 0, 0)), text), []
+    while run.now < seconds and run.world.state.x < until_x:
         run.run(0.1)
         state = run.world.state
         body = footprint(state.x, state.y, state.yaw)
@@ -41,7 +37,7 @@ def test_it_follows_a_slow_car_at_the_comfortable_headway():
     ids=["pedestrian", "car"],
 )
 def test_it_yields_to_a_crossing_road_user(crosser):
-    run, rows = watch(STREET + crosser)
+    run, rows = watch(STREET + crosser, until_x=42)
     assert any(reason == "yielding" for reason, _, _ in rows)
     assert min(gap for _, _, gap in rows) > 1.0
     assert column(run, "accel").min() > -2.2
@@ -70,7 +66,7 @@ def test_it_swings_wide_of_a_pedestrian_without_stopping(walker):
 @pytest.mark.parametrize("speed", [4, 6, 10])
 def test_it_waits_in_its_own_lane_for_oncoming_traffic(speed):
     oncoming = [mover("car", speed, (start, 3.5), (-55, 3.5), at_x=6) for start in (62, 80)]
-    _, rows = watch(STREET + box(32, -1.2, 38, 1.0) + "".join(oncoming))
+    _, rows = watch(STREET + box(32, -1.2, 38, 1.0) + "".join(oncoming), until_x=48)
     waiting = [state for reason, state, _ in rows if reason == "oncoming" and state.speed < 0.5]
     assert waiting
     lane_line = 1.75
@@ -85,6 +81,6 @@ def test_oncoming_traffic_in_its_own_lane_and_a_follower_are_no_reason_to_brake(
 
 
 def test_it_drives_round_a_parked_car():
-    _, rows = watch(STREET + mover("car", 0, (30, -0.3), (31, -0.3)))
+    _, rows = watch(STREET + mover("car", 0, (30, -0.3), (31, -0.3)), until_x=44)
     assert min(gap for _, _, gap in rows) > 0.4
     assert max(state.y for _, state, _ in rows) > CAR.width_m

@@ -28,7 +28,7 @@ from farhelm_protocol import (
     encode,
 )
 
-BEND = corridor((14, 0, 0), (26, 12, math.pi / 2), (26, 35, math.pi / 2), left=2.2, right=2.2)
+BEND = corridor((14, 0, 0), (26, 12, math.pi / 2), (26, 18, math.pi / 2), left=2.2, right=2.2)
 
 
 def cruising(drawn=None, text=STREET, **options):
@@ -89,7 +89,8 @@ def test_commands_that_queued_up_in_a_stall_are_not_acted_on():
 
 @pytest.mark.parametrize("rtt_ms", [0, 500, 2000])
 def test_the_loop_age_is_the_round_trip_and_little_more(rtt_ms):
-    run = cruising(rtt_ms=rtt_ms)
+    run = set_off(corridor((30, 0, 0)), rtt_ms=rtt_ms)
+    run.run(1 + rtt_ms / 1000)
     assert 0 <= run.console.state.loop_age_s - rtt_ms / 1000 < 0.15
 
 

@@ -115,7 +115,7 @@ class Traffic:
                 # The room to a road user's way is there to be used before the brakes are slammed.
                 spared = _SPARED_MARGIN_SHARE * self._traffic.margin_m * self._scale
                 nearer = occupancy(poses, body, motion, prediction.body, spared, profile.steps)
-                last = min(nearer[first:after, 0].min() - spared, start + stopping)
+                last = min(nearer[first:after, 0].min(), start + stopping)
                 wall = replace(wall, safe=np.maximum(wall.safe, last))
             yield Conflict(once, wall, 0.0 if once[:, 0].min() <= start else lead_s)
 
