@@ -80,7 +80,7 @@ def evaluate(
     """
     from farhelm_agent.files import InputError
     from farhelm_sim.campaign.folder import Folder
-    from farhelm_sim.campaign.schedule import inputs_digest, trials
+    from farhelm_sim.campaign.schedule import trials, with_digests
 
     logging.basicConfig(format="%(message)s")
     folder, finished = Folder(out), True
@@ -90,8 +90,8 @@ def evaluate(
             done = {drive.trial: drive.inputs for drive in folder.drives() if drive.figures}
             if paths:
                 scenarios = _scenarios(paths, conditions, out, generate, mission_seed)
-                wanted = trials(scenarios, conditions)
-                missing = [each for each in wanted if done.get(each) != inputs_digest(each)]
+                wanted = with_digests(trials(scenarios, conditions))
+                missing = [(each, inputs) for each, inputs in wanted if done.get(each) != inputs]
                 folder.create()
                 typer.echo(f"{len(wanted):,} drives, {len(missing):,} still to do.", err=True)
                 finished = _drive(missing[:max_drives], folder, jobs or _cores())
@@ -172,7 +172,7 @@ def _scenarios(
     return scenarios
 
 
-def _drive(trials: "list[Trial]", folder: "Folder", jobs: int) -> bool:
+def _drive(trials: "list[tuple[Trial, str]]", folder: "Folder", jobs: int) -> bool:
     """False if it was interrupted."""
     from concurrent.futures.process import BrokenProcessPool
     from contextlib import closing

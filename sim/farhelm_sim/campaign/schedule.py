@@ -98,11 +98,12 @@ def _storable(path: Path) -> str:
     return name
 
 
-def inputs_digest(trial: Trial) -> str:
-    return _digest(trial.scenario, trial.trace)
+def with_digests(ordered: Sequence[Trial]) -> list[tuple[Trial, str]]:
+    """Each with a digest of the files that it reads."""
+    digest = cache(_digest)
+    return [(trial, digest(trial.scenario, trial.trace)) for trial in ordered]
 
 
-@cache
 def _digest(scenario: str, trace: str | None) -> str:
     files = [find_scenario(scenario)]
     if files[0].suffix.lower() == ".toml":

@@ -13,13 +13,12 @@ import cv2
 
 from farhelm_sim.campaign.measuring import measure
 from farhelm_sim.campaign.records import Drive, Trial
-from farhelm_sim.campaign.schedule import inputs_digest
 
 
-def driven(trials: Sequence[Trial], jobs: int) -> Generator[Drive, None, None]:
-    """As they finish. Raises BrokenProcessPool if a worker is killed."""
+def driven(trials: Sequence[tuple[Trial, str]], jobs: int) -> Generator[Drive, None, None]:
+    """Trials come with their digests, and go as they finish. Raises BrokenProcessPool if a worker is killed."""
     if min(jobs, len(trials)) <= 1:
-        yield from (measure(trial, inputs_digest(trial)) for trial in trials)
+        yield from (measure(*trial) for trial in trials)
         return
     # The workers read this as they start. Each has one core's worth of work.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -28,7 +27,7 @@ def driven(trials: Sequence[Trial], jobs: int) -> Generator[Drive, None, None]:
     try:
         while True:
             for trial in islice(waiting, jobs - len(running)):
-                running.add(pool.submit(measure, trial, inputs_digest(trial)))
+                running.add(pool.submit(measure, *trial))
             if not running:
                 return
             done, running = wait(running, return_when=FIRST_COMPLETED)

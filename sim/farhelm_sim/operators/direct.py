@@ -36,7 +36,10 @@ _PERIOD_S = 0.04
 _ENGAGE_AFTER_S = 1.0
 _ACCEL_MPS2 = 1.4
 _DECEL_MPS2 = 1.0
-_LATERAL_MPS2 = 1.6
+_FIRM_MPS2 = 1.8
+"""For oncoming traffic that is seen late."""
+_LATERAL_MPS2 = 1.0
+"""On the line. Steering back onto it adds about half as much again."""
 _OWN_LANE_M = 0.25
 """The line counts as pulling out where it leaves the route by more than this."""
 _COMMITTED_M = 1.0
@@ -65,7 +68,7 @@ class DirectOperator:
         self._speeds = brake_for(self._stations, caps, _DECEL_MPS2 * min(self._scale, 1.0))
         self._random = np.random.default_rng([seed, 2])
         self._station: float | None = None
-        self._intended: deque[tuple[float, float, float]] = deque()
+        self._intended: deque[tuple[float, float, float, float]] = deque()
         self._sent: deque[tuple[float, float]] = deque(maxlen=round(10 / _PERIOD_S))
         self._engage_at: float | None = None
         self._acted_at = -math.inf
@@ -87,11 +90,11 @@ class DirectOperator:
         while self._intended[0][0] <= now + 1e-6:
             due = self._intended.popleft()
         if due is not None:
-            _, steer, speed = due
+            _, steer, speed, accel = due
             share = steer / direct.full_lock_rad + self._random.normal(0.0, STEERING_ERROR)
             share = min(max(share, -1.0), 1.0)
             self._sent.append((now, share * direct.full_lock_rad))
-            stick = {"steering": share, "speed_mps": speed, "accel_mps2": _ACCEL_MPS2}
+            stick = {"steering": share, "speed_mps": speed, "accel_mps2": accel}
             console.send(Drive.model_validate(console.header() | stick | {"hold": True}))
 
     def _engage(self, console: Console, state: VehicleState, now: float) -> None:
@@ -117,8 +120,8 @@ class DirectOperator:
             speed = max(0.0, speed + state.accel_mps2 * _PERIOD_S)
         return _Seen(x, y, yaw, speed)
 
-    def _decide(self, seen: _Seen, users: RoadUsers | None) -> tuple[float, float]:
-        """The steering angle and the speed: the bend ahead, plus a correction (after Donges)."""
+    def _decide(self, seen: _Seen, users: RoadUsers | None) -> tuple[float, float, float]:
+        """Steering (the bend ahead plus a correction, after Donges), speed and how briskly."""
         line, profile = self._line, self._profile
         if self._station is None:
             first, last = 0.0, line[-1, S]
@@ -135,8 +138,9 @@ class DirectOperator:
         ahead = station + seen.speed * (REACTION_S + profile.accel_lag_s)
         speed = math.sqrt(np.interp(ahead, self._stations, self._speeds**2))
         room = self._room_to_wait(station, users) - (ahead - station)
-        speed = min(speed, math.sqrt(2 * _ACCEL_MPS2 * max(room, 0.0)))
-        return math.atan(curvature * profile.wheelbase_m), speed
+        waiting = math.sqrt(2 * _DECEL_MPS2 * max(room, 0.0))
+        accel = _FIRM_MPS2 if waiting < seen.speed else _ACCEL_MPS2
+        return math.atan(curvature * profile.wheelbase_m), min(speed, waiting), accel
 
     def _room_to_wait(self, station: float, users: RoadUsers | None) -> float:
         """The distance to where the line pulls out, while oncoming traffic has yet to pass."""
