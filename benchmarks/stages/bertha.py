@@ -16,7 +16,7 @@ from farhelm_agent.planning.bertha.model import Model
 from farhelm_agent.planning.bertha.optimiser import Optimiser, Problem, with_circles
 from farhelm_agent.planning.bertha.pseudo_distance import segments_of
 
-_SHARED = 20
+_SHARED = 100
 _HEEDED_M = 0.3
 """Beyond the comfortable distance."""
 

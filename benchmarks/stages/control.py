@@ -16,7 +16,7 @@ from farhelm_agent.planning.manoeuvre.model import STATES, WIDTH, Model
 from farhelm_agent.planning.manoeuvre.smoothing import SQP_SETTINGS
 from farhelm_agent.planning.sqp.solver import Sqp
 
-_HORIZONS, _SHARED_HORIZONS, _SHARED_LEGS = 300, 30, 8
+_HORIZONS, _SHARED_HORIZONS, _SHARED_LEGS = 300, 100, 12
 
 
 def _ends(model: Model, nodes: casadi.SX, step: casadi.SX) -> casadi.SX:

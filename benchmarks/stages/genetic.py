@@ -13,7 +13,7 @@ from benchmarks.stages.timing import Result, Times, compared, spread
 
 from farhelm_agent.planning.genetic.evolution import evolve
 
-_INTERPRETED = 12
+_INTERPRETED = 30
 _SAME_M = 1e-3
 
 

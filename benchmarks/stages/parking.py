@@ -26,7 +26,7 @@ from farhelm_agent.settings import TrajectorySettings
 from farhelm_protocol.frames import wrap_angle
 from farhelm_sim.parking_case import load_case
 
-_SEEDS = 3
+_SEEDS = 5
 _RECORDED = 12
 _PATIENCE_S = 0.5
 _CHECK_EVERY_M = 0.1

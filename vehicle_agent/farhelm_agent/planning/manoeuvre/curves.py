@@ -8,7 +8,6 @@ import math
 import numpy as np
 
 from farhelm_agent.compiled import Array, kernel
-from farhelm_agent.geometry.path import turn
 
 MAX_WORDS = 56
 _QUARTER = math.pi / 2
@@ -83,7 +82,8 @@ def curves_to(x: float, y: float, yaw: float, words: Array) -> int:
                     for k in range(5):
                         bend, length = _BENDS[family, k], lengths[k]
                         if bend != 0:
-                            length = turn(0.0, length)
+                            # A floor is several times quicker than the remainder in `turn`.
+                            length -= math.tau * np.floor(length * (1 / math.tau) + 0.5)
                             length += 2 * math.pi if dubins and length < -1e-9 else 0.0
                         piece = 4 - k if backwards else k
                         words[count, piece, 0], words[count, piece, 1] = side * bend, gear * length

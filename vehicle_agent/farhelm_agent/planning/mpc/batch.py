@@ -144,8 +144,11 @@ class ControlProblem:
     def states(self, solution: Array) -> Array:
         """One row for each of the steps 0 to N."""
         steps = len(self.free)
-        forced = self.forced.reshape(-1, steps) @ solution[:steps]
-        return np.concatenate([self.start[None], self.free + forced.reshape(self.free.shape)])
+        states = np.empty((steps + 1, len(self.start)))
+        states[0], later = self.start, states[1:]
+        self.forced.reshape(-1, steps).dot(solution[:steps], out=later.ravel())
+        later += self.free
+        return states
 
     def solve(self, solver: SolverName) -> Array:
         """The optimal states. Raises UnsolvedError."""

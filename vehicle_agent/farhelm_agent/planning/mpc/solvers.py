@@ -1,9 +1,8 @@
 """Dense quadratic programs, and two independent solvers behind one interface."""
 
-import itertools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import daqp
 import numpy as np
@@ -15,12 +14,11 @@ from scipy.linalg.lapack import dposv
 from farhelm_agent.compiled import Array, kernel
 from farhelm_agent.settings import SolverName
 
-_LAZY_ATTEMPTS = 3
+_NEIGHBOURS = 4
 _TOLERANCE = 1e-7
 
 
-@dataclass(frozen=True)
-class Program:
+class Program(NamedTuple):
     """Minimise ½ xᵀ·hessian·x + linearᵀx subject to lower ≤ rows·x ≤ upper."""
 
     hessian: Array
@@ -39,55 +37,37 @@ class UnsolvedError(Exception):
 
 @kernel
 def _heed(
-    rows: Array,
-    lower: Array,
-    upper: Array,
-    x: Array,
-    first: int,
-    heeded: NDArray[np.bool_],
-    chosen: Array,
-    limits: Array,
-    count: int,
-) -> int:
-    """Appends to the `count` chosen rows those that `x` breaks, and the `first` so many."""
-    for i in range(len(rows)):
-        if heeded[i]:
-            continue
-        value = 0.0
-        for j in range(len(x)):
-            value += rows[i, j] * x[j]
-        if i < first or not lower[i] - _TOLERANCE <= value <= upper[i] + _TOLERANCE:
-            for j in range(rows.shape[1]):
-                chosen[count, j] = rows[i, j]
-            limits[0, count], limits[1, count] = min(upper[i], 1e30), max(lower[i], -1e30)
-            heeded[i], count = True, count + 1
-    return count
+    values: Array, lower: Array, upper: Array, heeded: NDArray[np.bool_], neighbours: int
+) -> bool:
+    """Whether any new row is broken. Those join, with the steps before and after them."""
+    broken, until = False, -1
+    for i in range(len(values)):
+        if not heeded[i] and not lower[i] - _TOLERANCE <= values[i] <= upper[i] + _TOLERANCE:
+            broken, until = True, i + neighbours
+            for earlier in range(max(i - neighbours, 0), i):
+                heeded[earlier] = True
+        heeded[i] |= i <= until
+    return broken
 
 
 def solve_daqp(program: Program) -> Array:
     """Rows join as they are broken: few of the hundreds bind, and each costs DAQP's set-up time."""
-    every, total = (program.rows, program.lower, program.upper), len(program.rows)
-    heeded, rows, limits = np.zeros(total, bool), np.empty_like(program.rows), np.empty((2, total))
-    free, solution = len(program.linear) - program.slacks, np.zeros(len(program.linear))
-    _, solution[:free], failed = dposv(program.hessian[:free, :free], -program.linear[:free])
-    if failed or not math.isfinite(solution @ solution):
+    hessian, linear, rows, lower, upper, slacks = program
+    free, solution, heeded = len(linear) - slacks, np.zeros(len(linear)), np.zeros(len(rows), bool)
+    _, solution[:free], failed = dposv(hessian[:free, :free], -linear[:free])
+    if failed or not math.isfinite(solution.dot(solution)):
         raise UnsolvedError("the cost has no minimum")
-    count = _heed(*every, solution, program.slacks, heeded, rows, limits, 0)
-    if count == program.slacks:
-        return solution
-    for attempt in itertools.count(1):
-        upper, lower = limits[0, :count], limits[1, :count]
+    heeded[:slacks], neighbours = True, _NEIGHBOURS
+    while _heed(rows.dot(solution), lower, upper, heeded, neighbours):
+        (chosen,) = heeded.nonzero()
+        limits = np.minimum(upper[chosen], 1e30), np.maximum(lower[chosen], -1e30)
         solution, _, status, _ = daqp.solve(
-            program.hessian, program.linear, rows[:count], upper, lower, iter_limit=1000
+            hessian, linear, rows.take(chosen, axis=0), *limits, iter_limit=1000
         )
-        if status < 1 or not math.isfinite(solution @ solution):
+        if status < 1 or not math.isfinite(solution.dot(solution)):
             raise UnsolvedError(f"DAQP ended with status {status}")
-        before, count = count, _heed(*every, solution, 0, heeded, rows, limits, count)
-        if count == before:
-            break
-        if attempt == _LAZY_ATTEMPTS:
-            count = _heed(*every, solution, total, heeded, rows, limits, count)
-    return np.asarray(solution)
+        neighbours *= 2  # which bounds the attempts
+    return solution
 
 
 def solve_osqp(program: Program) -> Array:
