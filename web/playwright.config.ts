@@ -15,6 +15,11 @@ export default defineConfig({
   testDir: "e2e",
   // Tests mostly wait for a vehicle that drives in real time. Each worker has a demo of its own.
   workers: 2,
+  // The video's tests need a worker of their own. Left to the end, they would run alone.
+  projects: [
+    { name: "video", testMatch: "video.spec.ts" },
+    { name: "page", testIgnore: "video.spec.ts" },
+  ],
   // A host that stalls makes the vehicle stop, as it should. A retried test is reported as flaky.
   retries: process.env.CI ? 1 : 0,
   timeout: 150_000,

@@ -23,7 +23,7 @@ test("a call is claimed, passed between two operators, and handed back", async (
     await openView(kim.page, "Fleet");
     const markers = kim.region("Map of the fleet").getByRole("button", { name: /^car-/ });
     await expect(markers).toHaveCount(3);
-    await kim.button("Claim car-1").click();
+    await calls.getByRole("button", { name: "Claim car-1" }).click();
     await expect(kim.region("Control")).toContainText("You");
     await expect(kim.region("Vehicle")).toContainText("Building site");
 
