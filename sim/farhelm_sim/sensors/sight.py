@@ -66,24 +66,42 @@ def _within_reach(x: float, y: float, dx: float, dy: float, reach: float) -> tup
 
 
 @kernel
-def _set_centres_between(line: Cells, west: float, east: float, value: bool) -> None:
-    first = max(cell_index(west + 0.5 - _SLIVER, len(line)), 0)
-    span = line[first : max(cell_index(east + 0.5 + _SLIVER, len(line)), first)]
-    for column in range(len(span)):
-        span[column] = value
+def _set_centres_between(cells: Cells, row: int, west: float, east: float, value: bool) -> None:
+    columns = cells.shape[1]
+    first = max(cell_index(west + 0.5 - _SLIVER, columns), 0)
+    for column in range(first, cell_index(east + 0.5 + _SLIVER, columns)):
+        cells[row, np.uint64(column)] = value
+
+
+@kernel
+def _shadow_top(x0: float, y0: float, x1: float, y1: float, reach: float) -> float:
+    """No part of a face's shadow that is within reach lies further north."""
+    if max(y0, y1) <= 0:
+        return max(y0, y1)
+    if x0 * x1 <= 0:
+        return reach
+    return reach * max(y0 / math.hypot(x0, y0), y1 / math.hypot(x1, y1))
 
 
 @kernel
 def mark_visible_cells(visible: Cells, x: float, y: float, faces: Array, reach: float) -> None:
     """Set the cells whose centres are in sight of a sensor at (x, y). `visible` starts as zeros."""
+    spans = np.empty((len(visible), 2))
     for row in range(len(visible)):
-        north = row + 0.5 - y
-        west, east = _within_reach(0.0, north, 1.0, 0.0, reach)
-        _set_centres_between(visible[row], x + west, x + east, True)
-        for index in range(len(faces)):
-            low, high = _shadow_on_line(faces, index, 0.0, north, 1.0, 0.0, west, east)
+        spans[row, 0], spans[row, 1] = _within_reach(0.0, row + 0.5 - y, 1.0, 0.0, reach)
+        _set_centres_between(visible, row, x + spans[row, 0], x + spans[row, 1], True)
+    for index in range(len(faces)):
+        x0, y0, x1, y1 = faces[index, 0], faces[index, 1], faces[index, 2], faces[index, 3]
+        top, bottom = _shadow_top(x0, y0, x1, y1, reach), -_shadow_top(x0, -y0, x1, -y1, reach)
+        first, last = (
+            cell_index(y + bottom - 1, len(visible)),
+            cell_index(y + top + 1, len(visible)),
+        )
+        for row in range(max(first, 0), min(last + 1, len(visible))):
+            west, east = spans[row, 0], spans[row, 1]
+            low, high = _shadow_on_line(faces, index, 0.0, row + 0.5 - y, 1.0, 0.0, west, east)
             if low <= high:
-                _set_centres_between(visible[row], x + low, x + high, False)
+                _set_centres_between(visible, row, x + low, x + high, False)
 
 
 @kernel
@@ -103,6 +121,11 @@ def visible_parts(faces: Array, reach: float) -> Array:
         for other in range(len(faces)):
             if start >= end:
                 break
+            # Most faces lie wholly to one side of the other's shadow, which takes no division.
+            x0, y0, x1, y1 = faces[other, 0], faces[other, 1], faces[other, 2], faces[other, 3]
+            past_first = max(y0 * x - x0 * y, y0 * (x + dx) - x0 * (y + dy))
+            if min(past_first, max(x1 * y - y1 * x, x1 * (y + dy) - y1 * (x + dx))) < -_SLIVER:
+                continue
             low, high = _shadow_on_line(faces, other, x, y, dx, dy, start, end)
             if high <= low or other == index:
                 continue
