@@ -1,6 +1,6 @@
 import { useSignal } from "@preact/signals";
 import { CircleCheck, Hand } from "lucide-preact";
-import { useEffect, useRef } from "preact/hooks";
+import { useLayoutEffect, useRef } from "preact/hooks";
 import { Button } from "../controls/Button";
 import type { Station } from "../station/station";
 import "./controlButtons.css";
@@ -16,7 +16,7 @@ function TakeOver({ station, holder }: Props & { holder: string }) {
   const close = () => {
     asking.value = false;
   };
-  useEffect(() => {
+  useLayoutEffect(() => {
     box.current?.querySelector("button")?.focus();
   }, [asking.value]);
   return (
