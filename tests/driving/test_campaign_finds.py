@@ -8,8 +8,10 @@ from tests.agent.scenes import corridor
 from tests.driving.streets import STREET, YARD, box, column, mover, scenario_of, set_off
 
 from farhelm_protocol import LinkShape
-from farhelm_sim.drive import drive
+from farhelm_sim.drive import drive, scripted_operator
+from farhelm_sim.lockstep import Lockstep
 from farhelm_sim.plant import Mismatch
+from farhelm_sim.simulation import Simulation
 
 
 @pytest.mark.parametrize(("mode", "needed"), [("suggest", 2), ("goal", 3)])
@@ -24,6 +26,17 @@ def test_an_operator_on_a_slow_link_repeats_nothing_and_sets_off_after_two_round
     )
     assert run.console.intents_sent == needed
     assert run.now < 2 * 2.0 + {"suggest": 2.0, "goal": 3.7}[mode]
+
+
+def test_a_corridor_that_went_stale_in_a_stall_is_sent_again():
+    scenario = scenario_of(YARD.replace("[60, 0]", "[23, 0]"))
+    run = Lockstep(Simulation(scenario), scripted_operator("corridor", scenario, 0))
+    assert run.run(3, lambda: run.console.corridor)
+    run.run(0.3)
+    run.cut_link()
+    run.run(5)
+    run.cut_link(False)
+    assert run.run(6, lambda: len(run.console.corridor.segments) == 2)
 
 
 @pytest.mark.parametrize("gain", [0.7, 1.3])

@@ -41,7 +41,8 @@ class CorridorOperator:
         self._width = WIDTHS[0]
         self._progress = 0.0
         self._ready_at: float | None = None
-        self._awaited: str | None = None
+        self._engaging: str | None = None
+        self._drawn: str | None = None
         self._stuck_since = math.inf
 
     def act(self, console: Console, now: float) -> None:
@@ -60,16 +61,16 @@ class CorridorOperator:
         self._progress, _ = project(
             self._route, state.pose.x, state.pose.y, self._progress, self._progress + reach
         )
-        answer = console.answers.get(self._awaited or "")
+        answer = console.answers.get(self._drawn or "")
         idle = state.phase != "engaged" or state.mode != "corridor"
-        if idle and not console.awaits(self._awaited, now):
-            self._awaited = console.intend(Engage, mode="corridor")
+        if idle and not console.awaits(self._engaging, now):
+            self._engaging = console.intend(Engage, mode="corridor")
             # On the page the first drag engages too, so it costs no time of its own.
             if self._poses:
                 self._ready_at = now + 3 * REACTION_S
                 return
         if self._extend(state) or self._widen(now) or (answer and answer.refusal):
-            self._awaited = console.intend(SetCorridor, corridor=self._corridor(state))
+            self._drawn = console.intend(SetCorridor, corridor=self._corridor(state))
             self._ready_at = now + REACTION_S
 
     def _extend(self, state: VehicleState) -> bool:

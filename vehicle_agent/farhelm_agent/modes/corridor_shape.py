@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import groupby
 
 import numpy as np
@@ -13,6 +14,7 @@ from farhelm_agent.geometry.path import HEADING, Path, S, points_of, sample
 from farhelm_agent.modes.eta3 import chord_angles, eta3_path
 from farhelm_agent.reasons import RefusedError
 from farhelm_protocol import Corridor, CorridorSegment, Pose, VehicleProfile
+from farhelm_protocol.messages.corridor import MAX_SEGMENTS
 
 MAX_CHORD_ANGLE = math.radians(100)
 MAX_CHORD_M = 200.0
@@ -37,20 +39,34 @@ class Leg:
         return range(self.first_segment, self.first_segment + len(self.joints) - 1)
 
 
+@dataclass(frozen=True)
+class _Piece:
+    """A segment as a key. Each edit resends them all, and control waits while they are shaped."""
+
+    start: Pose
+    segment: CorridorSegment
+    profile: VehicleProfile
+
+    def __hash__(self) -> int:
+        return hash((self.segment.end.x, self.segment.end.y))
+
+
 def legs_of(corridor: Corridor, profile: VehicleProfile) -> list[Leg]:
     """Raises RefusedError for a segment that breaks the protocol's rules."""
     starts = [corridor.start, *(segment.end for segment in corridor.segments[:-1])]
-    pieces = list(zip(starts, corridor.segments, strict=True))
-    for number, (start, segment) in enumerate(pieces, corridor.dropped + 1):
-        if problem := _problem(start, segment, profile):
+    pieces = [_Piece(*each, profile) for each in zip(starts, corridor.segments, strict=True)]
+    for number, piece in enumerate(pieces, corridor.dropped + 1):
+        if problem := _problem(piece):
             raise RefusedError("bad_segment", f"Segment {number} {problem}.")
     legs: list[Leg] = []
-    for _, run in groupby(pieces, key=lambda piece: piece[1].reverse):
-        legs.append(_leg(list(run), legs[-1].segments.stop if legs else corridor.dropped, profile))
+    for _, run in groupby(pieces, key=lambda piece: piece.segment.reverse):
+        legs.append(_leg(list(run), legs[-1].segments.stop if legs else corridor.dropped))
     return legs
 
 
-def _problem(start: Pose, segment: CorridorSegment, profile: VehicleProfile) -> str | None:
+@lru_cache(maxsize=2 * MAX_SEGMENTS)
+def _problem(piece: _Piece) -> str | None:
+    start, segment, profile = piece.start, piece.segment, piece.profile
     chord = math.hypot(segment.end.x - start.x, segment.end.y - start.y)
     if chord < profile.wheelbase_m / 4 - _TOLERANCE:
         return f"is shorter than {profile.wheelbase_m / 4:.2f} m"
@@ -77,22 +93,31 @@ def _widths(segment: CorridorSegment, shares: Array) -> tuple[Array, Array]:
     return (right, left) if segment.reverse else (left, right)
 
 
-def _leg(pieces: list[tuple[Pose, CorridorSegment]], first: int, profile: VehicleProfile) -> Leg:
-    reverse = pieces[0][1].reverse
-    body = Body.of(profile, reverse)
+@lru_cache(maxsize=2 * MAX_SEGMENTS)
+def _shape(piece: _Piece, opens: bool, closes: bool) -> tuple[Path, shapely.Geometry]:
+    """Its centre line and its strip, which holds the body at either end of a leg."""
+    segment, body = piece.segment, Body.of(piece.profile, piece.segment.reverse)
+    spacing = _SPACING_M * scale_of(piece.profile)
+    centre = eta3_path(piece.start, segment.end, segment.reverse, spacing)
+    length = centre[-1, S]
+    stations = np.union1d(centre[::2, S], _boundary_shares(segment) * length)
+    if opens:
+        stations = np.insert(stations, 0, -body.behind - body.half_width)
+    if closes:
+        stations = np.append(stations, length + body.ahead + body.half_width)
+    left, right = _widths(segment, stations / length)
+    edges = (points_of(sample(centre, stations, offsets)) for offsets in (left, -right))
+    return centre, _strip(*edges)
+
+
+def _leg(pieces: list[_Piece], first: int) -> Leg:
+    reverse = pieces[0].segment.reverse
     centres: list[Path] = []
     strips, joints = [], [0.0]
-    for k, (start, segment) in enumerate(pieces):
-        centre = eta3_path(start, segment.end, reverse, _SPACING_M * scale_of(profile))
-        length = centre[-1, S]
-        stations = np.union1d(centre[::2, S], _boundary_shares(segment) * length)
-        if k == 0:
-            stations = np.insert(stations, 0, -body.behind - body.half_width)
-        if k == len(pieces) - 1:
-            stations = np.append(stations, length + body.ahead + body.half_width)
-        left, right = _widths(segment, stations / length)
-        edges = (points_of(sample(centre, stations, offsets)) for offsets in (left, -right))
-        strips.append(_strip(*edges))
+    for k, piece in enumerate(pieces):
+        centre, strip = _shape(piece, k == 0, k == len(pieces) - 1)
+        centre = centre.copy()
+        strips.append(strip)
         centre[:, S] += joints[-1]
         joints.append(centre[-1, S])
         if centres:
