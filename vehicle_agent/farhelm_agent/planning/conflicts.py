@@ -115,9 +115,21 @@ class Traffic:
                 # The room to a road user's way is there to be used before the brakes are slammed.
                 spared = _SPARED_MARGIN_SHARE * self._traffic.margin_m * self._scale
                 nearer = occupancy(poses, body, motion, prediction.body, spared, profile.steps)
-                last = min(nearer[first:after, 0].min(), start + stopping)
+                last = start + self._room_to_brake(
+                    nearer[:after, 0] - start, first, speed, stopping
+                )
                 wall = replace(wall, safe=np.maximum(wall.safe, last))
             yield Conflict(once, wall, 0.0 if once[:, 0].min() <= start else lead_s)
+
+    def _room_to_brake(self, taken: Array, first: int, speed: float, gently: float) -> float:
+        """At most the `gently` that a comfortable stop needs. `taken` is how near it comes."""
+        profile, nearest = self._profile, float(taken[first:].min())
+        fully = speed * profile.accel_lag_s / 2 + speed**2 / (2 * profile.max_decel_mps2)
+        stands_from = round(2 * gently / speed / self._trajectory.step_s)
+        # Where no braking keeps out of its way, all that counts is to stand before it comes.
+        if nearest < fully and (taken[first:stands_from] > gently).all():
+            return gently
+        return min(nearest, gently)
 
     def _wall(self, taken: Array, prediction: Prediction, margin: float) -> Wall:
         settings, scale, during = self._trajectory, self._scale, np.isfinite(taken[:, 0])

@@ -51,8 +51,14 @@ class PathPlanner:
         self._last: tuple[Hashable, Array] | None = None
 
     def plan(
-        self, ego: Ego, guidance: Guidance, space: FreeSpace, propose: Proposer | None = None
+        self,
+        ego: Ego,
+        guidance: Guidance,
+        space: FreeSpace,
+        propose: Proposer | None = None,
+        in_traffic: bool = False,
     ) -> PlannedPath:
+        """`in_traffic` it keeps its side, as the side in plain view may be somebody's way."""
         last = self._last[1] if self._last and self._last[0] == guidance.identity else None
         # A way that is likely to be road comes before one through what may turn out to be kerb.
         for assumed in filter(None, (space.likely, space)):
@@ -61,7 +67,11 @@ class PathPlanner:
             best = guess if guess and guess.fault is None else solve_with_chomp(task)
             if best.fault is None:
                 break
-        if best.fault is None and ego.stamp - self._reconsidered_at > _RECONSIDER_S:
+        if (
+            best.fault is None
+            and not in_traffic
+            and ego.stamp - self._reconsidered_at > _RECONSIDER_S
+        ):
             self._reconsidered_at = ego.stamp
             best = self._seen_alternative(task, best, space) or best
         self._last = guidance.identity, best.points

@@ -13,8 +13,8 @@ from farhelm_agent.planning.free_space import FreeSpace
 from farhelm_agent.planning.learned.optimiser import LearnedOptimiser
 from farhelm_agent.planning.learned.weights import load_weights
 from farhelm_agent.planning.mpc.solvers import UnsolvedError
-from farhelm_agent.planning.path_planner import PathPlanner
 from farhelm_agent.planning.scenery import Scenery
+from farhelm_agent.planning.squeezing import SqueezingPathPlanner
 from farhelm_agent.planning.trajectory_planner import Situation, TrajectoryPlanner
 from farhelm_agent.settings import AgentSettings
 from farhelm_agent.world.lane_map import LaneMap
@@ -37,7 +37,7 @@ class PathThenTrajectory:
     """Schitz's hybrid: CHOMP for the standing world, then linear MPC for time and traffic."""
 
     def __init__(self, profile: VehicleProfile, settings: AgentSettings) -> None:
-        self._paths = PathPlanner(profile, settings.path)
+        self._paths = SqueezingPathPlanner(profile, settings)
         self._trajectories = TrajectoryPlanner(profile, settings)
 
     def plan(
@@ -47,7 +47,7 @@ class PathThenTrajectory:
         space: FreeSpace,
         predictions: list[Prediction],
     ) -> PlannedMotion:
-        path = self._paths.plan(request.ego, guidance, space)
+        path = self._paths.plan(request.ego, guidance, space, None, predictions)
         return self._trajectories.plan(
             Situation(request, guidance.reverse, path, space, predictions)
         )
@@ -59,7 +59,7 @@ class LearnedThenTrajectory:
     def __init__(self, profile: VehicleProfile, settings: AgentSettings) -> None:
         self._profile = profile
         self._optimiser = LearnedOptimiser(load_weights(settings.learned_weights))
-        self._paths = PathPlanner(profile, settings.path)
+        self._paths = SqueezingPathPlanner(profile, settings)
         self._trajectories = TrajectoryPlanner(profile, settings)
 
     def plan(
@@ -71,7 +71,7 @@ class LearnedThenTrajectory:
     ) -> PlannedMotion:
         notice = self._optimiser.objection(self._profile, space.raster.resolution)
         propose = None if notice else self._optimiser.propose
-        path = self._paths.plan(request.ego, guidance, space, propose)
+        path = self._paths.plan(request.ego, guidance, space, propose, predictions)
         motion = self._trajectories.plan(
             Situation(request, guidance.reverse, path, space, predictions)
         )

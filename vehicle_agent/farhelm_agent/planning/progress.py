@@ -15,6 +15,8 @@ from farhelm_protocol import Reason, VehicleProfile
 
 _SET_OFF_WITHIN_S = 1.0
 _REASON_WITHIN_S = 2.0
+_CLEARS_WITHIN_S = 0.6
+_WAITING_WITHIN_M = 1.0
 COMFORT_SHARE = 0.9
 """Of the comfort limit, what a plan uses. The rest is left for the tracker's corrections."""
 
@@ -53,6 +55,8 @@ def plan_progress(
     target = wanted.drive(walls)
     if stays_put(profile, request, reverse, settings, target, reluctance):
         return None
+    if _has_come_to_wait(profile, request, settings, walls):
+        return None
     jerk = last.at(last.motion[:, JERK], ego.stamp) if last and last.reverse == reverse else 0.0
     accel = ego.accel if ego.reverse == reverse else 0.0
     horizon = slice(1, settings.steps + 1)
@@ -68,6 +72,16 @@ def plan_progress(
     motion[:, DISTANCE] = np.maximum.accumulate(motion[:, DISTANCE])
     motion[:, SPEED] = np.maximum(motion[:, SPEED], 0.0)
     return motion
+
+
+def _has_come_to_wait(
+    profile: VehicleProfile, request: PlanRequest, settings: TrajectorySettings, walls: list[Wall]
+) -> bool:
+    """The line short of a road user's way wavers, and inching after it would unsettle them."""
+    scale, soon = scale_of(profile), round(_CLEARS_WITHIN_S / settings.step_s)
+    lines = (wall for wall in walls if wall.road_user is not None and not wall.speed[soon])
+    near = any(wall.comfort[soon] < _WAITING_WITHIN_M * scale for wall in lines)
+    return near and abs(request.ego.speed) < 0.2 * math.sqrt(scale)
 
 
 def binding_reason(wanted: SpeedProfile, walls: list[Wall], resting: bool) -> Reason | None:

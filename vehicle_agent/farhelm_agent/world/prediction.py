@@ -8,7 +8,18 @@ import numpy as np
 
 from farhelm_agent.compiled import Array, kernel
 from farhelm_agent.geometry.body import Body
-from farhelm_agent.geometry.path import HEADING, Path, S, X, Y, advance, pose_at, project, turn
+from farhelm_agent.geometry.path import (
+    HEADING,
+    Path,
+    S,
+    X,
+    Y,
+    advance,
+    pose_at,
+    project,
+    stretch,
+    turn,
+)
 from farhelm_agent.settings import TrafficSettings
 from farhelm_agent.vehicle import Track
 from farhelm_agent.world.lane_map import LaneMap
@@ -52,7 +63,24 @@ class Predictor:
         self, sightings: Iterable[Sighting], reference: Path | None, now: float
     ) -> list[Prediction]:
         """The `reference` stands in for the road where no lane fits."""
+        sightings = list(sightings)
+        if reference is not None and not all(each.standing for each in sightings):
+            reference = self._lane_under(reference)
         return [self._predict(sighting, reference, now) for sighting in sightings]
+
+    def _lane_under(self, reference: Path) -> Path:
+        """A reference may swerve round an obstacle, or end in the swerve. Others do neither."""
+        step = reference[1, S] - reference[0, S] if len(reference) > 1 else 0.0
+        _, x, y, heading, _ = reference[0].tolist()
+        length, best, least = reference[-1, S] - reference[0, S], reference, step
+        for route, station, _ in self._lanes.routes_of(
+            Track(0, "car", x, y, heading, 0, step, step / 3)
+        ):
+            reach = station, station + 1.5 * length
+            stray = max(abs(project(route, row[X], row[Y], *reach)[1]) for row in reference)
+            if stray < least and station + length < route[-1, S] + step:
+                best, least = stretch(route, station, station + 2 * length, step / 2), stray
+        return best
 
     def _predict(self, sighting: Sighting, reference: Path | None, now: float) -> Prediction:
         track, age = sighting.track, now - sighting.seen_at
