@@ -10,8 +10,8 @@ export interface Mosaic {
   wall: { word: number; heightM: number };
 }
 
-/** A larger screen gets a coarser picture, so that a frame's cost stays the same. */
-const MAX_PIXELS = 260_000;
+/** A larger screen gets a coarser picture, so that a frame's cost is bounded. */
+const MAX_PIXELS = 400_000;
 const CELL_BITS = Math.log2(TILE_CELLS);
 const CELL_MASK = TILE_CELLS - 1;
 
@@ -80,8 +80,8 @@ export function paintRelief(image: ImageData, view: Perspective, mosaic: Mosaic)
 let buffer: { context: CanvasRenderingContext2D; image: ImageData } | null = null;
 
 export function drawRelief(target: CanvasRenderingContext2D, view: Perspective, mosaic: Mosaic) {
-  const scale = Math.min(1, Math.sqrt(MAX_PIXELS / (view.width * view.height)));
-  const [width, height] = [Math.ceil(view.width * scale), Math.ceil(view.height * scale)];
+  const blockPx = Math.ceil(Math.sqrt((view.width * view.height) / MAX_PIXELS));
+  const [width, height] = [Math.ceil(view.width / blockPx), Math.ceil(view.height / blockPx)];
   if (buffer?.image.width !== width || buffer.image.height !== height) {
     const canvas = Object.assign(document.createElement("canvas"), { width, height });
     const context = canvas.getContext("2d") as CanvasRenderingContext2D;
@@ -89,6 +89,7 @@ export function drawRelief(target: CanvasRenderingContext2D, view: Perspective, 
   }
   paintRelief(buffer.image, view, mosaic);
   buffer.context.putImageData(buffer.image, 0, 0);
-  target.imageSmoothingEnabled = true;
+  // Without a GPU, smoothing costs more than painting the picture did.
+  target.imageSmoothingEnabled = false;
   target.drawImage(buffer.context.canvas, 0, 0, view.width, view.height);
 }
