@@ -10,6 +10,7 @@ from farhelm_agent.black_box import BlackBox
 from farhelm_agent.geography import tie_point, utm_zone
 from farhelm_agent.hosting.guard import GuardedVehicle
 from farhelm_agent.mapping import grids
+from farhelm_agent.precompile import second_core
 from farhelm_agent.runtime import Pace, Runtime
 from farhelm_agent.settings import AgentSettings
 from farhelm_agent.tower_access import TowerAccess
@@ -27,6 +28,7 @@ _FAREWELL_S = 0.3
 _log = logging.getLogger(__name__)
 
 
+@second_core()
 def warm_up() -> None:
     """Compile or load everything that would otherwise cost the first ticks their time."""
     warm_up_planners()
