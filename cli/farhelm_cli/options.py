@@ -88,6 +88,8 @@ def agent_settings(planner: str, tracker: str, weights: Path | None = None) -> "
         load_weights(weights)
     except InputError as error:
         fail(str(error))
+    if weights and planner != "learned":
+        typer.echo(f"The planner is {planner}; only --planner learned uses --weights.", err=True)
     return AgentSettings(planner=planner, learned_weights=weights, tracker=tracker)
 
 

@@ -43,7 +43,7 @@ def train(
 
     It takes about a quarter of an hour, and needs the optional extra `train`.
     """
-    options.check_range("--effort", effort, 0.001, 10)
+    options.check_range("--effort", effort, 0.001, 4)
     if missing := [name for module, name in _LIBRARIES.items() if not find_spec(module)]:
         fail(
             f"training needs {' and '.join(missing)}, which driving does not. Install PyTorch's CPU"

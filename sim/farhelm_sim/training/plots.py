@@ -24,7 +24,8 @@ def learning_curves(trainings: Sequence[Training]) -> Figure:
             steps, [each.training_error_m for each in training.curve], "--", label="training"
         )
         curve.plot(steps, [each.validation_error_m for each in training.curve], label="validation")
-        curve.set(title=training.name, xlabel="step", ylim=(0, None))
+        curve.set_title(training.name, size=10)
+        curve.set(xlabel="step", ylim=(0, None))
         for trial in training.trials:
             recipe = trial.recipe
             place = recipe.learning_rate, trial.error_m
