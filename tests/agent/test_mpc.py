@@ -52,6 +52,14 @@ def test_the_two_solvers_agree(seed):
         assert by_osqp[:, :3] == pytest.approx(by_daqp[:, :3], abs=5e-3)
 
 
+@pytest.mark.parametrize("seed", range(15))
+def test_rows_that_are_never_built_would_not_have_changed_the_optimum(seed):
+    for problem in random_problems(seed):
+        whole = problem.states(solvers.solve_daqp(problem.program()))
+        assert problem.solve("daqp") == pytest.approx(whole, abs=1e-5)
+        assert problem.solve("osqp")[:, :3] == pytest.approx(whole[:, :3], abs=5e-3)
+
+
 def test_the_other_solver_takes_over(monkeypatch):
     problem = approach((0.0, 4.0, 0.0, 0.0), 15.0)
     expected = problem.solve("daqp")

@@ -1,16 +1,20 @@
 """A linear optimal control problem as one program in its inputs and slacks (Schitz, 3.3, 3.4)."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg.lapack import dposv
 
 from farhelm_agent.compiled import Array, kernel
-from farhelm_agent.planning.mpc.solvers import Program, solve
+from farhelm_agent.planning.mpc.rows import inequalities, tightened
+from farhelm_agent.planning.mpc.solvers import Program, UnsolvedError, solve
 from farhelm_agent.settings import SolverName
+
+_NEIGHBOURS = 4
 
 
 class Slack(NamedTuple):
@@ -51,16 +55,19 @@ def _cost(
     free: Array, forced: Array, targets: Array, weights: Array, input_weight: float, prices: Array
 ) -> tuple[Array, Array]:
     """The Hessian and the linear term. `prices` has those of each slack."""
-    steps, states = free.shape
-    size = steps + len(prices)
+    steps, size = len(free), len(free) + len(prices)
     hessian, linear = np.zeros((size, size)), np.zeros(size)
+    for k in range(steps):
+        for i in range(k + 1):
+            # Both models have four states, and taking them in one pass is twice as quick.
+            a, b = weights[0] * forced[k, 0, i], weights[1] * forced[k, 1, i]
+            c, d = weights[2] * forced[k, 2, i], weights[3] * forced[k, 3, i]
+            linear[i] += a * (free[k, 0] - targets[k, 0]) + b * (free[k, 1] - targets[k, 1])
+            linear[i] += c * (free[k, 2] - targets[k, 2]) + d * (free[k, 3] - targets[k, 3])
+            for j in range(i + 1):
+                pair = a * forced[k, 0, j] + b * forced[k, 1, j]
+                hessian[i, j] += pair + (c * forced[k, 2, j] + d * forced[k, 3, j])
     for i in range(steps):
-        for k in range(i, steps):
-            for state in range(states):
-                weighted = weights[state] * forced[k, state, i]
-                linear[i] += weighted * (free[k, state] - targets[k, state])
-                for j in range(i + 1):
-                    hessian[i, j] += weighted * forced[k, state, j]
         hessian[i, i] += input_weight
         for j in range(i):
             hessian[j, i] = hessian[i, j]
@@ -70,42 +77,17 @@ def _cost(
 
 
 @kernel
-def _inequalities(
-    free: Array, forced: Array, outputs: Array, limits: Array, columns: NDArray[np.int64], size: int
-) -> tuple[Array, Array, Array]:
-    """The slacks' signs, then the finite `limits`, which are indexed [bound, side, step].
-
-    A soft bound has its slack in one of the `columns`, and needs a row for each side.
-    """
-    steps, states = free.shape
-    most = size - steps + limits.size
-    rows, lower, upper = np.empty((most, size)), np.empty(most), np.empty(most)
-    count = size - steps
-    for i in range(count):
-        for j in range(size):
-            rows[i, j] = j == steps + i
-        lower[i], upper[i] = 0.0, np.inf
-    for i in range(len(outputs)):
-        soft = columns[i] >= 0
-        for side in range(1 + soft):
-            for k in range(steps):
-                low = limits[i, 0, k] if side == 1 or not soft else -np.inf
-                high = limits[i, 1, k] if side == 0 else np.inf
-                if low == -np.inf and high == np.inf:
-                    continue
-                for j in range(size):
-                    rows[count, j] = 0.0
-                for state in range(states):
-                    weight = outputs[i, state]
-                    if weight != 0:
-                        low, high = low - weight * free[k, state], high - weight * free[k, state]
-                        for j in range(k + 1):
-                            rows[count, j] += weight * forced[k, state, j]
-                if soft:
-                    rows[count, columns[i]] = 2 * side - 1
-                lower[count], upper[count] = low, high
-                count += 1
-    return rows[:count], lower[:count], upper[:count]
+def _states(start: Array, free: Array, forced: Array, solution: Array) -> Array:
+    steps, size = free.shape
+    states = np.empty((steps + 1, size))
+    for i in range(size):
+        states[0, i] = start[i]
+        for k in range(steps):
+            value = free[k, i]
+            for j in range(k + 1):
+                value += forced[k, i, j] * solution[j]
+            states[k + 1, i] = value
+    return states
 
 
 @lru_cache(maxsize=16)
@@ -119,8 +101,7 @@ def _layout(
     return np.array(outputs, dtype=np.float64), np.array(columns), prices
 
 
-@dataclass(frozen=True)
-class ControlProblem:
+class ControlProblem(NamedTuple):
     start: Array
     free: Array
     forced: Array
@@ -130,6 +111,37 @@ class ControlProblem:
     bounds: Sequence[Bound]
 
     def program(self) -> Program:
+        """With every row."""
+        (hessian, linear), bounds = self._posed()
+        every = np.ones(bounds[1].shape, bool)
+        rows = inequalities(self.free, self.forced, *bounds, every, len(linear))
+        return Program(hessian, linear, *rows)
+
+    def states(self, solution: Array) -> Array:
+        """One row for each of the steps 0 to N."""
+        return _states(self.start, self.free, self.forced, solution)
+
+    def solve(self, solver: SolverName) -> Array:
+        """The optimal states. Raises UnsolvedError.
+
+        Few of the hundreds of rows bind, so a row is only built once a solution breaks it.
+        """
+        (hessian, linear), bounds = self._posed()
+        steps, solution = len(self.free), np.zeros(len(linear))
+        _, solution[:steps], failed = dposv(hessian[:steps, :steps], -linear[:steps], True)
+        if failed or not math.isfinite(solution.dot(solution)):
+            raise UnsolvedError("the cost has no minimum")
+        heeded, neighbours = np.zeros(bounds[1].shape, bool), _NEIGHBOURS
+        while True:
+            states = self.states(solution)
+            rows = tightened(states, solution, self.free, self.forced, *bounds, heeded, neighbours)
+            if rows is None:
+                return states
+            solution = solve(Program(hessian, linear, *rows), solver)
+            neighbours *= 2  # which bounds the attempts
+
+    def _posed(self) -> tuple[tuple[Array, Array], tuple[Array, Array, NDArray[np.int64]]]:
+        """The cost; and the bounds' outputs, limits and slack columns."""
         steps = len(self.free)
         outputs, lowers, uppers, slacks = zip(*self.bounds, strict=True)
         output_rows, columns, prices = _layout(outputs, slacks, steps)
@@ -138,18 +150,4 @@ class ControlProblem:
             limits[i, 0], limits[i, 1] = lowers[i], uppers[i]
         weights = self.state_weights, self.input_weight
         cost = _cost(self.free, self.forced, self.targets, *weights, prices)
-        rows = _inequalities(self.free, self.forced, output_rows, limits, columns, len(cost[1]))
-        return Program(*cost, *rows, slacks=len(prices))
-
-    def states(self, solution: Array) -> Array:
-        """One row for each of the steps 0 to N."""
-        steps = len(self.free)
-        states = np.empty((steps + 1, len(self.start)))
-        states[0], later = self.start, states[1:]
-        self.forced.reshape(-1, steps).dot(solution[:steps], out=later.ravel())
-        later += self.free
-        return states
-
-    def solve(self, solver: SolverName) -> Array:
-        """The optimal states. Raises UnsolvedError."""
-        return self.states(solve(self.program(), solver))
+        return cost, (output_rows, limits, columns)

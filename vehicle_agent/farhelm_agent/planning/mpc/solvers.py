@@ -7,15 +7,10 @@ from typing import NamedTuple
 import daqp
 import numpy as np
 import osqp
-from numpy.typing import NDArray
 from scipy import sparse
-from scipy.linalg.lapack import dposv
 
-from farhelm_agent.compiled import Array, kernel
+from farhelm_agent.compiled import Array
 from farhelm_agent.settings import SolverName
-
-_NEIGHBOURS = 4
-_TOLERANCE = 1e-7
 
 
 class Program(NamedTuple):
@@ -26,47 +21,18 @@ class Program(NamedTuple):
     rows: Array
     lower: Array
     upper: Array
-    slacks: int = 0
-    """So many variables at the end only cost, each by itself. The first rows keep them from
-    going below zero."""
 
 
 class UnsolvedError(Exception):
     pass
 
 
-@kernel
-def _heed(
-    values: Array, lower: Array, upper: Array, heeded: NDArray[np.bool_], neighbours: int
-) -> bool:
-    """Whether any new row is broken. Those join, with the steps before and after them."""
-    broken, until = False, -1
-    for i in range(len(values)):
-        if not heeded[i] and not lower[i] - _TOLERANCE <= values[i] <= upper[i] + _TOLERANCE:
-            broken, until = True, i + neighbours
-            for earlier in range(max(i - neighbours, 0), i):
-                heeded[earlier] = True
-        heeded[i] |= i <= until
-    return broken
-
-
 def solve_daqp(program: Program) -> Array:
-    """Rows join as they are broken: few of the hundreds bind, and each costs DAQP's set-up time."""
-    hessian, linear, rows, lower, upper, slacks = program
-    free, solution, heeded = len(linear) - slacks, np.zeros(len(linear)), np.zeros(len(rows), bool)
-    _, solution[:free], failed = dposv(hessian[:free, :free], -linear[:free])
-    if failed or not math.isfinite(solution.dot(solution)):
-        raise UnsolvedError("the cost has no minimum")
-    heeded[:slacks], neighbours = True, _NEIGHBOURS
-    while _heed(rows.dot(solution), lower, upper, heeded, neighbours):
-        (chosen,) = heeded.nonzero()
-        limits = np.minimum(upper[chosen], 1e30), np.maximum(lower[chosen], -1e30)
-        solution, _, status, _ = daqp.solve(
-            hessian, linear, rows.take(chosen, axis=0), *limits, iter_limit=1000
-        )
-        if status < 1 or not math.isfinite(solution.dot(solution)):
-            raise UnsolvedError(f"DAQP ended with status {status}")
-        neighbours *= 2  # which bounds the attempts
+    hessian, linear, rows, lower, upper = program
+    solution: Array
+    solution, _, status, _ = daqp.solve(hessian, linear, rows, upper, lower, iter_limit=1000)
+    if status < 1 or not math.isfinite(solution.dot(solution)):
+        raise UnsolvedError(f"DAQP ended with status {status}")
     return solution
 
 
