@@ -24,6 +24,7 @@ from farhelm_agent.world.lane_map import LaneMap
 from farhelm_agent.world.perception import Sighting
 from farhelm_agent.world.prediction import Predictor
 from farhelm_protocol import LinkShape
+from farhelm_protocol.messages.goal import GoalState
 from farhelm_sim.drive import drive, scripted_operator
 from farhelm_sim.lockstep import Lockstep
 from farhelm_sim.plant import Mismatch
@@ -42,6 +43,13 @@ def test_an_operator_on_a_slow_link_repeats_nothing_and_sets_off_after_two_round
     )
     assert run.console.intents_sent == needed
     assert run.now < 2 * 2.0 + {"suggest": 2.0, "goal": 3.7}[mode]
+
+
+def test_the_operator_queues_no_goal_on_an_obstacle_that_the_map_shows():
+    scenario = scenario_of(STREET.replace("[60, 0]", "[120, 0]") + box(59, -1, 64, 1))
+    run = drive(scenario, LinkShape(), mode="goal", watch=lambda run: run.now > 9)
+    assert len(run.console.latest(GoalState).confirmed) == 2
+    assert not any(answer.refusal for answer in run.console.answers.values())
 
 
 def test_a_corridor_that_went_stale_in_a_stall_is_sent_again():

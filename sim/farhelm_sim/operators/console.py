@@ -4,10 +4,13 @@ import math
 from typing import Any, TypeVar, cast
 
 from farhelm_protocol import (
+    OCCUPIED,
+    TILE_CELLS,
     Claim,
     Corridor,
     CorridorState,
     Fleet,
+    GridTile,
     Intent,
     IntentResult,
     Lease,
@@ -19,6 +22,7 @@ from farhelm_protocol import (
     VehicleProfile,
     VehicleState,
     Watch,
+    decompress_tile,
 )
 from farhelm_protocol.channel import Channel
 
@@ -40,6 +44,7 @@ class Console:
         self.state: VehicleState | None = None
         self.corridor: Corridor | None = None
         self._streams: dict[type[Stream], Stream] = {}
+        self._tiles: dict[tuple[int, int], GridTile] = {}
         self.answers: dict[str, IntentResult] = {}
         self._answered_at: dict[str, float] = {}
         self.intents_sent = 0
@@ -55,6 +60,15 @@ class Console:
 
     def latest(self, kind: type[_Stream]) -> _Stream | None:
         return cast("_Stream | None", self._streams.get(kind))
+
+    def shows_occupied(self, x: float, y: float) -> bool:
+        """On the map, as far as its tiles have come."""
+        if (newest := self.latest(GridTile)) is None:
+            return False
+        column, east = divmod(math.floor(x / newest.resolution_m), TILE_CELLS)
+        row, north = divmod(math.floor(y / newest.resolution_m), TILE_CELLS)
+        tile = self._tiles.get((column, row))
+        return tile is not None and bool(decompress_tile(tile.cells)[north, east] == OCCUPIED)
 
     def awaits(self, intent: str | None, now: float) -> bool:
         """Whether the screen has yet to show what came of an intent."""
@@ -90,6 +104,8 @@ class Console:
                 self.state = message
             case CorridorState():
                 self.corridor = message.corridor
+            case GridTile():
+                self._tiles[message.column, message.row] = self._streams[GridTile] = message
             case Stream():
                 self._streams[type(message)] = message
             case IntentResult():

@@ -21,9 +21,12 @@ QUEUED_SPACING_M = 24.0
 SHORTEST_HOP_M = 12.0
 """A goal is not set nearer than this to the route's end."""
 OTHER_PLACES_M = (0.0, 7.0, 14.0, -7.0, 21.0, -14.0)
-"""Where along the route a goal is tried next, when one is refused."""
+"""Where along the route a goal is tried next, when one is refused or the map shows an obstacle."""
 SHORT_OF_END_M = (0.0, 0.0, 1.0, 2.0)
 """Likewise for the last goal."""
+_OPEN_AROUND_M = (-14.0, 9.0)
+"""Along the route from a goal. An obstacle shows only its near side, and may be long."""
+_FURTHEST_M = 78.0
 _ANSWER_WITHIN_S = 8.0
 _SHUNTS_DECLINED = 2
 
@@ -33,6 +36,7 @@ class GoalOperator:
         self, route: Array, profile: VehicleProfile, seed: int, goal_yaw: float | None = None
     ) -> None:
         self._route, self._scale, self._goal_yaw = route_path(route), scale_of(profile), goal_yaw
+        self._cell_m = profile.grid_resolution_m
         self._end = float(self._route[-1, S])
         self._random = np.random.default_rng([seed, 5])
         self._progress: float | None = None
@@ -117,12 +121,22 @@ class GoalOperator:
         sound = bool(goals.confirmed) and not any(goal.failure for goal in goals.confirmed)
         self._set_goal(console, now, queue=self._queueing and sound)
 
+    def _looks_open(self, console: Console, station: float) -> bool:
+        """Nobody sets a goal on an obstacle that the map shows, or hard by it."""
+        first, last = (station + each * self._scale for each in _OPEN_AROUND_M)
+        stations = np.arange(max(first, self._ahead(4.0)), min(last, self._end), self._cell_m / 2)
+        points = (pose_at(self._route, each)[:2] for each in stations)
+        return not any(console.shows_occupied(x, y) for x, y in points)
+
     def _set_goal(self, console: Console, now: float, queue: bool) -> None:
         scale, tried = self._scale, self._setbacks
         station = self._ahead(GOAL_AHEAD_M)
         if queue:
             station = self._confirmed_station + QUEUED_SPACING_M * scale
-        station += OTHER_PLACES_M[tried % len(OTHER_PLACES_M)] * scale
+        places = [station + other * scale for other in OTHER_PLACES_M]
+        places = [each for each in places if each < self._ahead(_FURTHEST_M)] or places
+        places = [each for each in places if self._looks_open(console, each)] or places
+        station = places[tried % len(places)]
         last = station > self._end - SHORTEST_HOP_M * scale
         self._station = self._end if last else station
         short = SHORT_OF_END_M[tried % len(SHORT_OF_END_M)] * scale if last else 0.0
