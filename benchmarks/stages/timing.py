@@ -1,6 +1,7 @@
 """CPU time of the calling thread, and how results are put into words."""
 
 import time
+import timeit
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -32,15 +33,25 @@ class Times:
         return f"p50 {self.p50:.2f} ms, p99 {self.p99:.2f} ms"
 
 
+def _nothing() -> None:
+    pass
+
+
 class Callbacks:
     """What a peer's time would be if its calls back into Python, and our code in them, were free.
 
     Reading the thread's clock is too slow for calls of a microsecond, so the share is by wall time.
+    What the counting itself costs is not charged to the peer.
     """
 
     def __init__(self) -> None:
         self.gross, self.net = Times(), Times()
-        self._inside_s = 0.0
+        self._inside_s, self._calls = 0.0, 0
+        bare, counted = (
+            min(timeit.repeat(each, number=1000, repeat=9)) / 1000
+            for each in (_nothing, self.counted(_nothing))
+        )
+        self._counting_s = counted - bare
 
     def counted(self, callback: Callable[..., Any]) -> Callable[..., Any]:
         clock = time.perf_counter
@@ -49,16 +60,18 @@ class Callbacks:
             started = clock()
             answer = callback(*arguments)
             self._inside_s += clock() - started
+            self._calls += 1
             return answer
 
         return call
 
     @contextmanager
     def timed(self) -> Iterator[None]:
-        self._inside_s, wall, cpu = 0.0, time.perf_counter(), time.thread_time()
+        self._inside_s, self._calls, wall, cpu = 0.0, 0, time.perf_counter(), time.thread_time()
         yield
-        self.gross.ms.append(1000 * (time.thread_time() - cpu))
-        self.net.ms.append(self.gross.ms[-1] * (1 - self._inside_s / (time.perf_counter() - wall)))
+        spent_s, share = time.thread_time() - cpu, self._inside_s / (time.perf_counter() - wall)
+        self.gross.ms.append(1000 * (spent_s - self._calls * self._counting_s))
+        self.net.ms.append(min(1000 * spent_s * (1 - share), self.gross.ms[-1]))
 
 
 @dataclass(frozen=True)
