@@ -5,20 +5,23 @@ from itertools import takewhile
 import numpy as np
 import pytest
 import shapely
+from scipy.sparse.csgraph import dijkstra
 from tests.agent.scenes import CAR, footprint, grid_with
 
 from farhelm_agent.geometry.body import Body
 from farhelm_agent.geometry.path import advance, turn
 from farhelm_agent.planning.manoeuvre.clearance import clearance
-from farhelm_agent.planning.manoeuvre.curves import MAX_WORDS, curves_to
+from farhelm_agent.planning.manoeuvre.curves import MAX_WORDS, Tariff, curves_to
 from farhelm_agent.planning.manoeuvre.failures import ManoeuvreError
 from farhelm_agent.planning.manoeuvre.ground import Ground
+from farhelm_agent.planning.manoeuvre.moves import Place, free_run, room_after
 from farhelm_agent.planning.manoeuvre.planner import ManoeuvrePlanner
 from farhelm_agent.planning.manoeuvre.polygon import sector_polygon
 from farhelm_agent.planning.manoeuvre.search import Start
 from farhelm_agent.planning.manoeuvre.settings import GoalSettings
 from farhelm_agent.planning.manoeuvre.site import site_among, site_on_grid
-from farhelm_agent.planning.manoeuvre.terrain import toll_at
+from farhelm_agent.planning.manoeuvre.terrain import Terrain, cost_to_go, toll_at
+from farhelm_agent.planning.manoeuvre.voronoi import VoronoiField
 from farhelm_agent.settings import TrafficSettings, TrajectorySettings
 from farhelm_agent.vehicle import Lane, Track
 from farhelm_agent.world.lane_map import LaneMap
@@ -49,8 +52,8 @@ def predicted(*tracks):
 
 
 def words_to(x, y, yaw):
-    words = np.zeros((MAX_WORDS, 5, 2))
-    return words[: curves_to(x, y, yaw, words)]
+    words, prices = np.zeros((MAX_WORDS, 5, 2)), np.zeros(MAX_WORDS)
+    return words[: curves_to(x, y, yaw, Tariff(0.0, -1.0, 0.0, 0.0), math.inf, words, prices)[1]]
 
 
 def test_every_curve_ends_at_its_pose():
@@ -71,6 +74,54 @@ def test_no_random_drive_beats_the_shortest_curve_of_its_kind():
         pieces = words_to(*pose)[..., 1]
         pieces = pieces[(pieces > -1e-6).all(axis=1)] if forward_only else pieces
         assert np.abs(pieces).sum(axis=1).min() <= np.abs(lengths).sum() + 1e-5
+
+
+def test_no_cheap_curve_is_lost_by_skipping_the_dear_ones():
+    words, prices = np.zeros((MAX_WORDS, 5, 2)), np.zeros(MAX_WORDS)
+    for goal in np.random.default_rng(3).uniform(-4, 4, (100, 3)):
+        every = []
+        for runs in words_to(*goal)[..., 1]:
+            cusps = np.count_nonzero(np.diff(np.append(1, np.sign(runs[runs != 0]))))
+            every.append(np.abs(runs).sum() - 0.5 * runs[runs < 0].sum() + 1.5 * cusps)
+        for spread in (0.0, 2.0):
+            least, count = curves_to(*goal, Tariff(1.0, -1.0, 0.5, 1.5), spread, words, prices)
+            assert least == pytest.approx(min(every))
+        wanted = sorted(price for price in every if price < least + 2)
+        assert np.sort(prices[:count])[: len(wanted)] == pytest.approx(wanted)
+
+
+def test_a_move_that_is_checked_end_first_passes_just_when_all_of_it_is_free():
+    random, body = np.random.default_rng(4), Body.of(CAR)
+    posts = [ring(x, y, x + 0.02, y + 0.02) for x, y in random.uniform(-10, 10, (25, 2))]
+    edges, only_on_the_way = site_among(CAR, posts, np.array([-20.0, -20, 20, 20])).edges, 0
+    for *pose, bend, run in (random.uniform(-1, 1, (1500, 5)) * (9, 9, 3, 0.2, 8)).tolist():
+        here = Place(*pose, clearance(edges, body, *pose))
+        if here.room > 0.3:
+            end, rest = Place(*advance(*pose, bend, run), 0.0), (bend, run, 0.2, here, here)
+            free, reached = free_run(edges, body, here, *rest)
+            assert room_after(edges, body, here, end, *rest) == (
+                reached.room if free == run else -1
+            )
+            only_on_the_way += free != run and clearance(edges, body, *end[:3]) > 0.2
+    assert only_on_the_way > 10
+
+
+def test_the_estimate_is_the_cheapest_way_for_a_point():
+    random, side = np.random.default_rng(5), 14
+    tolls = random.uniform(0, 6, (side, side, 8)).astype(np.float32)
+    room = (random.random((side, side)) > 0.25).astype(np.float32)
+    flat = VoronoiField(np.full((1, side, side, 2), 99, np.float32), 1.0, 1.0, 1.0)
+    steps = np.zeros((side, side, side, side))
+    for i, j in np.argwhere(room):
+        for heading in range(8):
+            north, east = (round(each(heading * math.pi / 4)) for each in (math.sin, math.cos))
+            if 0 <= i + north < side and 0 <= j + east < side:
+                cost = 0.5 * math.hypot(north, east) * (1 + tolls[i, j, heading])
+                steps[i + north, j + east, i, j] = cost
+    expected = dijkstra(steps.reshape(side**2, -1), indices=6 * side + 7)
+    table = cost_to_go(Terrain(0.0, 0.0, 0.5, tolls, flat, 1.0), room, 0.5, 0.5, 3.7, 3.2, 1)
+    assert np.isfinite(expected).sum() > 100
+    assert table[..., 0].ravel() == pytest.approx(expected, rel=1e-5)
 
 
 def test_clearance_is_exact_when_near_and_never_overstated():

@@ -63,29 +63,30 @@ def fill_buckets(
 
 
 @kernel
-def box_gap(
-    length: float, width: float, ax: float, ay: float, bx: float, by: float, limit: float
-) -> tuple[float, float, float]:
-    """From a box with these half sides round the origin: the gap and the segment's nearest point.
+def _box_bound(length: float, width: float, ax: float, ay: float, bx: float, by: float) -> float:
+    """How far the segment stays beyond one side of the box. The gap is no less."""
+    along = max(min(ax, bx), -max(ax, bx)) - length
+    return max(along, max(min(ay, by), -max(ay, by)) - width)
 
-    The gap is 0 where they meet, and `limit` where it is no less.
+
+@kernel
+def _squared_gap(length: float, width: float, ax: float, ay: float, bx: float, by: float) -> float:
+    """From a box with these half sides round the origin to a segment. It is 0 where they meet.
+
+    The nearest pair has an end of the segment in it, or the corner that is nearest to its line.
     """
-    along = max(min(ax, bx) - length, -length - max(ax, bx))
-    across = max(min(ay, by) - width, -width - max(ay, by))
-    if max(along, across) >= limit:
-        return limit, 0.0, 0.0
-    apart = abs(ax * by - ay * bx) - length * abs(by - ay) - width * abs(bx - ax)
-    if max(along, across, apart) <= 0:
-        return 0.0, 0.0, 0.0
-    least, best_x, best_y = limit**2, 0.0, 0.0
-    for k in range(6):
-        x, y = (ax, ay) if k == 4 else (bx, by)
-        if k < 4:
-            x, y = nearest_on(length * (1 - (k & 2)), width * (1 - 2 * (k & 1)), ax, ay, bx, by)
-        squared = max(abs(x) - length, 0.0) ** 2 + max(abs(y) - width, 0.0) ** 2
-        if squared < least:
-            least, best_x, best_y = squared, x, y
-    return math.sqrt(least), best_x, best_y
+    dx, dy, side = bx - ax, by - ay, ax * by - ay * bx
+    apart = abs(side) - length * abs(dy) - width * abs(dx)
+    if apart > 0:
+        x, y = math.copysign(length, side * dy), math.copysign(width, -side * dx)
+        if 0 < (x - ax) * dx + (y - ay) * dy < dx * dx + dy * dy:
+            return apart**2 / (dx * dx + dy * dy)
+    elif _box_bound(length, width, ax, ay, bx, by) <= 0:
+        return 0.0
+    return min(
+        max(abs(ax) - length, 0.0) ** 2 + max(abs(ay) - width, 0.0) ** 2,
+        max(abs(bx) - length, 0.0) ** 2 + max(abs(by) - width, 0.0) ** 2,
+    )
 
 
 @kernel
@@ -104,11 +105,11 @@ def clearance(edges: Edges, body: Body, x: float, y: float, heading: float) -> f
     half, shift = (body.ahead + body.behind) / 2, (body.ahead - body.behind) / 2
     x, y = x + shift * cos, y + shift * sin
     rows, columns = field.values.shape
-    bound = np.inf
+    bound, per_metre = np.inf, 1 / field.resolution
     for k in range(_CIRCLES):
         lever = half * ((2 * k + 1) / _CIRCLES - 1)
-        column = (x + lever * cos - field.x) / field.resolution
-        row = (y + lever * sin - field.y) / field.resolution
+        column = (x + lever * cos - field.x) * per_metre
+        row = (y + lever * sin - field.y) * per_metre
         if not (0 <= row < rows and 0 <= column < columns):
             return 0.0
         bound = min(bound, field.values[int(row), int(column)])
@@ -118,11 +119,14 @@ def clearance(edges: Edges, body: Body, x: float, y: float, heading: float) -> f
     if bound >= edges.reach:
         return bound
     i, j = int((y - field.y) / edges.bucket), int((x - field.x) / edges.bucket)
-    gap = edges.reach + edges.thickness
+    squared = (edges.reach + edges.thickness) ** 2
     for member in range(edges.spans[i, j, 0], edges.spans[i, j, 1]):
         ax, ay, bx, by = segment_from(edges.segments, edges.members[member], x, y, cos, sin)
-        gap = box_gap(half, body.half_width, ax, ay, bx, by, gap)[0]
-    return gap - edges.thickness
+        if max(_box_bound(half, body.half_width, ax, ay, bx, by), 0.0) ** 2 < squared:
+            squared = min(squared, _squared_gap(half, body.half_width, ax, ay, bx, by))
+    if squared == (edges.reach + edges.thickness) ** 2:
+        return edges.reach
+    return math.sqrt(squared) - edges.thickness
 
 
 @kernel

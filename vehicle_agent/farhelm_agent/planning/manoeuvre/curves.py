@@ -4,6 +4,7 @@ A word is five pieces, each a curvature (1, 0 or −1) and a length that is nega
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,80 +28,119 @@ _BENDS = np.array(
 )
 
 
+class Tariff(NamedTuple):
+    """What a word costs beyond its length."""
+
+    gear: float
+    """The gear that the vehicle is in, or 0."""
+    dear_gear: float
+    extra: float
+    """Per unit of length in the dear gear."""
+    cusp: float
+    """Per change of gear."""
+
+
 @kernel
-def _lengths(family: int, reach: float, bearing: float) -> tuple[float, float, float, float]:
+def _lengths(
+    family: int, reach: float, tangent: float, slant: float
+) -> tuple[float, float, float, float]:
     """The first four pieces (Reeds and Shepp, section 8), or NaN where the family has no curve.
 
-    `reach` and `bearing` lead from the centre of the first circle to that of the last.
+    `reach` is from the centre of the first circle to that of the last, and the first piece is
+    counted from that line. Their inner `tangent` meets it at `slant`.
     """
-    tangent = math.sqrt(reach**2 - 4) if reach >= 2 else math.nan
     if family == _LSL:
-        return bearing, reach, 0.0, 0.0
+        return 0.0, reach, 0.0, 0.0
     if family == _LSR:
-        return bearing + math.atan2(2, tangent), tangent, 0.0, 0.0
+        return slant, tangent, 0.0, 0.0
     if family == _LRL and reach <= 4:
         middle = -2 * math.asin(reach / 4)
-        return bearing + middle / 2 + math.pi, middle, 0.0, 0.0
+        return middle / 2 + math.pi, middle, 0.0, 0.0
     if family == _LRSL:
-        return bearing + math.atan2(tangent, -2), -_QUARTER, 2 - tangent, 0.0
+        return _QUARTER + slant, -_QUARTER, 2 - tangent, 0.0
     if family == _LRSR and reach >= 2:
-        return bearing + _QUARTER, -_QUARTER, 2 - reach, 0.0
+        return _QUARTER, -_QUARTER, 2 - reach, 0.0
     if family == _LRLR_OUT and reach <= 2:
         middle = math.acos((2 + reach) / 4)
-        return bearing + _QUARTER + middle, middle, -middle, 0.0
+        return _QUARTER + middle, middle, -middle, 0.0
     if family == _LRLR_BACK and 4 <= reach**2 <= 20:
-        middle = -math.acos((20 - reach**2) / 16)
-        return bearing - math.atan2(math.cos(middle) - 2, math.sin(middle)), middle, middle, 0.0
+        cos = (20 - reach**2) / 16
+        middle = -math.acos(cos)
+        return _QUARTER + math.atan(math.sqrt(1 - cos**2) / (2 - cos)), middle, middle, 0.0
     if family == _LRSLR and tangent >= 4:
-        return bearing + math.atan2(tangent, -2), -_QUARTER, 4 - tangent, -_QUARTER
+        return _QUARTER + slant, -_QUARTER, 4 - tangent, -_QUARTER
     return math.nan, 0.0, 0.0, 0.0
 
 
 @kernel
-def curves_to(x: float, y: float, yaw: float, words: Array) -> int:
-    """Fills `words` with every candidate, and returns how many there are."""
-    count, cos, sin = 0, math.cos(yaw), math.sin(yaw)
-    for symmetry in range(8):
-        gear, side = 1.0 - 2 * (symmetry & 1), 1.0 - (symmetry & 2)
-        backwards = symmetry >= 4
-        ahead = gear * (x * cos + y * sin if backwards else x)
-        left = side * (x * sin - y * cos if backwards else y)
-        for last in (1.0, -1.0):
-            east, north = ahead - last * gear * side * sin, left - 1 + last * cos
-            reach, bearing = math.sqrt(east**2 + north**2), math.atan2(north, east)
-            for family in range(8):
-                if _BENDS[family, 4] != last or (backwards and not _LRL <= family <= _LRSR):
-                    continue
-                first, second, third, fourth = _lengths(family, reach, bearing)
-                if math.isnan(first):
-                    continue
-                turned = first + _BENDS[family, 1] * second + _BENDS[family, 2] * third
-                final = last * (gear * side * yaw - turned - _BENDS[family, 3] * fourth)
-                lengths = (first, second, third, fourth, final)
-                # Dubins's curves are the three-piece ones with every arc taken the forward way.
-                for dubins in range(2 if family <= _LRL and not backwards else 1):
-                    for k in range(5):
-                        bend, length = _BENDS[family, k], lengths[k]
-                        if bend != 0:
-                            # A floor is several times quicker than the remainder in `turn`.
-                            length -= math.tau * np.floor(length * (1 / math.tau) + 0.5)
-                            length += 2 * math.pi if dubins and length < -1e-9 else 0.0
-                        piece = 4 - k if backwards else k
-                        words[count, piece, 0], words[count, piece, 1] = side * bend, gear * length
-                    count += 1
-    return count
+def _wrapped(angle: float) -> float:
+    # A floor is several times quicker than the remainder in `turn`.
+    return float(angle - math.tau * np.floor(angle * (1 / math.tau) + 0.5))
 
 
 @kernel
-def price_of(
-    words: Array, index: int, gear: float, dear_gear: float, extra: float, cusp: float
-) -> float:
-    """A word's length, with `extra` per unit in the dear gear and `cusp` per change of gear."""
-    price = 0.0
-    for k in range(5):
-        length = words[index, k, 1]
+def _forward(arc: float) -> float:
+    return arc + math.tau if arc < -1e-9 else arc
+
+
+@kernel
+def _price(pieces: tuple[float, ...], sign: float, tariff: Tariff) -> float:
+    price, gear = 0.0, tariff.gear
+    for piece in pieces:
+        length = sign * piece
         if abs(length) > 1e-6:
-            price += abs(length) * (1 + extra if length * dear_gear > 0 else 1.0)
-            price += cusp if length * gear < 0 else 0.0
+            price += abs(length) * (1 + tariff.extra if length * tariff.dear_gear > 0 else 1.0)
+            price += tariff.cusp if length * gear < 0 else 0.0
             gear = length
     return price
+
+
+@kernel
+def curves_to(
+    x: float, y: float, yaw: float, tariff: Tariff, spread: float, words: Array, prices: Array
+) -> tuple[float, int]:
+    """The least price, and how many `words` and `prices` were filled.
+
+    They include every curve that is less than `spread` dearer than the cheapest. The words that
+    join the same two circles share their trigonometry, which would be most of a search's time.
+    """
+    least, count, cos, sin = math.inf, 0, math.cos(yaw), math.sin(yaw)
+    for circles in range(4):
+        hand, last = 1.0 - 2 * (circles & 1), 1.0 - (circles & 2)
+        east, north = x - last * hand * sin, hand * y - 1 + last * cos
+        reach, ahead = math.sqrt(east**2 + north**2), math.atan2(north, east)
+        tangent = math.sqrt(reach**2 - 4) if reach >= 2 else math.nan
+        slant = math.atan(2 / tangent)
+        for family in range(8):
+            if _BENDS[family, 4] != last:
+                continue
+            offset, second, third, fourth = _lengths(family, reach, tangent, slant)
+            middle = abs(second) + abs(third) + abs(fourth)
+            if math.isnan(offset) or middle >= least + spread:
+                continue
+            turned = _BENDS[family, 1] * second + _BENDS[family, 2] * third
+            turned += _BENDS[family, 3] * fourth
+            for symmetry in range(4 if _LRL <= family <= _LRSR else 2):
+                gear, backwards = 1.0 - 2 * (symmetry & 1), symmetry >= 2
+                side = hand * last if backwards else hand
+                bearing = last * (hand * yaw - ahead) if backwards else ahead
+                first = _wrapped(offset + (bearing if gear > 0 else math.pi - bearing))
+                final = _wrapped(last * (gear * side * yaw - first - turned))
+                if middle + abs(first) + abs(final) >= least + spread:
+                    continue
+                # Dubins's curves are the three-piece ones with every arc taken the forward way.
+                for dubins in range(2 if family <= _LRL and not backwards else 1):
+                    pieces = first, second, third, fourth, final
+                    if dubins:
+                        pieces = _forward(first), _forward(second), 0.0, 0.0, _forward(final)
+                    elif backwards:
+                        pieces = final, fourth, third, second, first
+                    price = _price(pieces, gear, tariff)
+                    if spread > 0 and price < least + spread:
+                        for k in range(5):
+                            words[count, k, 0] = side * _BENDS[family, 4 - k if backwards else k]
+                            words[count, k, 1] = gear * pieces[k]
+                        prices[count] = price
+                        count += 1
+                    least = min(least, price)
+    return least, count

@@ -14,7 +14,7 @@ from farhelm_agent.planning.manoeuvre.moves import Place, RoadUsers
 from farhelm_agent.planning.manoeuvre.polygon import grow_polygon
 from farhelm_agent.planning.manoeuvre.settings import GoalSettings, SearchSettings
 from farhelm_agent.planning.manoeuvre.site import Site, paint, pixels_of
-from farhelm_agent.planning.manoeuvre.terrain import HEADINGS, Terrain, cost_to_go
+from farhelm_agent.planning.manoeuvre.terrain import HEADINGS, Terrain, cost_to_go, without_gaps
 from farhelm_agent.planning.manoeuvre.voronoi import Floats, VoronoiField, voronoi_distances
 from farhelm_agent.vehicle import Lane
 from farhelm_agent.world.prediction import Prediction
@@ -72,14 +72,9 @@ class Ground:
         wanted = profile.width_m / 2 + margin + edges.thickness
         table = cost_to_go(terrain, self._room, least, wanted, target.x, target.y, sense)
         row, column = (origin.y - terrain.y) / terrain.cell, (origin.x - terrain.x) / terrain.cell
-        closed = np.isinf(table[..., 0])
-        if closed[int(row), int(column)]:
+        if math.isinf(table[int(row), int(column), 0]):
             return None
-        # Interpolating beside a closed cell needs a value there.
-        table[closed] = -1.0
-        beside = cv2.dilate(table, np.ones((3, 3), np.uint8))[closed]
-        table[closed] = np.where(beside < 0, table.max(), beside + terrain.cell)
-        return table
+        return without_gaps(table, terrain.cell)
 
     def among(self, predictions: Sequence[Prediction], step_s: float) -> tuple[Terrain, RoadUsers]:
         """The terrain with the time-dependent Voronoi field, and the boxes to stay out of."""
@@ -112,22 +107,25 @@ def _boxes(motion: Path, halves: tuple[float, float], steps: int) -> Array:
 def _tolls(
     frame: Raster, seen: Cells, lanes: Sequence[Lane], settings: SearchSettings, scale: float
 ) -> Floats:
-    tolls = np.zeros((*frame.cells.shape, HEADINGS), np.float32)
     paved = frame._replace(cells=np.zeros_like(frame.cells))
     for lane in lanes:
-        paint(paved, np.vstack([lane.left, lane.right[::-1]]), 1)
-    tolls[(seen == UNKNOWN) & (paved.cells == 0)] = settings.unseen_weight
+        paint(paved, np.concatenate([lane.left, lane.right[::-1]]), 1)
+    unseen = ((seen == UNKNOWN) & (paved.cells == 0)) * np.float32(settings.unseen_weight)
     if not paved.cells.any():
-        return tolls
+        return np.asarray(cv2.merge([unseen] * HEADINGS), np.float32)
     middles = [(lane.left + lane.right) / 2 for lane in lanes]
-    pieces = np.vstack([np.stack([middle[:-1], middle[1:]], axis=1) for middle in middles])
-    east, north = (pieces[:, 1] - pieces[:, 0]).T
+    pieces = np.concatenate([np.hstack([each[:-1], each[1:]]) for each in middles]).reshape(
+        -1, 2, 2
+    )
+    (east, north), pixels = (pieces[:, 1] - pieces[:, 0]).T, pixels_of(frame, pieces, 4)
+    least = _SAME_WAY * np.hypot(east, north)
+    reach = np.float32(settings.lane_reach_m * scale / frame.resolution)
+    layers = [unseen + np.float32(settings.lane_weight)] * HEADINGS
     for heading in range(HEADINGS):
         angle = 2 * math.pi * heading / HEADINGS
-        along = east * math.cos(angle) + north * math.sin(angle) > _SAME_WAY * np.hypot(east, north)
-        off_line = np.ones_like(frame.cells)
-        cv2.polylines(off_line, list(pixels_of(frame, pieces[along], 4)), False, 0, shift=4)
-        cells = np.minimum(cv2.distanceTransform(off_line, cv2.DIST_L2, cv2.DIST_MASK_5), 1e4)
-        share = np.minimum(cells * (frame.resolution / (settings.lane_reach_m * scale)), 1.0)
-        tolls[..., heading] += settings.lane_weight * share
-    return tolls
+        if (along := east * math.cos(angle) + north * math.sin(angle) > least).any():
+            off_line = np.ones_like(frame.cells)
+            cv2.polylines(off_line, list(pixels[along]), False, 0, shift=4)
+            cells = np.minimum(cv2.distanceTransform(off_line, cv2.DIST_L2, cv2.DIST_MASK_5), reach)
+            layers[heading] = unseen + cells * np.float32(settings.lane_weight / reach)
+    return np.asarray(cv2.merge(layers), np.float32)

@@ -14,9 +14,15 @@ from farhelm_agent.compiled import Array, kernel
 from farhelm_agent.geometry.body import Body
 from farhelm_agent.geometry.path import advance, turn
 from farhelm_agent.planning.manoeuvre.clearance import Edges, clearance
-from farhelm_agent.planning.manoeuvre.curves import MAX_WORDS, curves_to, price_of
+from farhelm_agent.planning.manoeuvre.curves import MAX_WORDS, Tariff, curves_to
 from farhelm_agent.planning.manoeuvre.heap import index, pop, push
-from farhelm_agent.planning.manoeuvre.moves import Place, RoadUsers, free_run, meets_anyone
+from farhelm_agent.planning.manoeuvre.moves import (
+    Place,
+    RoadUsers,
+    free_run,
+    meets_anyone,
+    room_after,
+)
 from farhelm_agent.planning.manoeuvre.terrain import Terrain, between_cells, toll_at
 from farhelm_agent.planning.manoeuvre.voronoi import Floats
 
@@ -25,6 +31,8 @@ COLUMNS = 14
 """Of a node. BEND and RUN are the curvature and signed length of the move that led to it."""
 
 _CURVES_TRIED = 6
+_REVERSALS_TRIED = 3
+"""A curve is not tried if it is dearer than the cheapest by the price of so many."""
 _SHORTEST_SHUNT = 0.15
 """Of a move. No curve changes gear for less."""
 _PATIENCE = 150
@@ -93,27 +101,20 @@ def _append(
 
 @kernel
 def _price_curves(
-    nodes: Array, k: int, goal: Place, rules: Rules, words: Array, prices: Array
-) -> int:
-    """Prices the obstacle-free curves from a node to the goal, and returns the cheapest."""
+    nodes: Array, k: int, goal: Place, rules: Rules, spread: float, words: Array, prices: Array
+) -> tuple[float, int]:
+    """`curves_to` the goal from a node. The least price and the `spread` are in metres."""
     east, north = (goal.x - nodes[k, EAST]) * rules.lock, (goal.y - nodes[k, NORTH]) * rules.lock
-    cos, sin, gear = math.cos(nodes[k, YAW]), math.sin(nodes[k, YAW]), nodes[k, GEAR]
-    count = curves_to(
-        east * cos + north * sin, north * cos - east * sin, goal.yaw - nodes[k, YAW], words
-    )
-    best, cusp = 0, rules.reversal * rules.lock
-    for word in range(MAX_WORDS):
-        prices[word] = math.inf
-        if word < count:
-            price = price_of(words, word, gear, rules.reverse_gear, rules.reverse_weight, cusp)
-            prices[word] = price / rules.lock
-            best = word if prices[word] < prices[best] else best
-    return best
+    cos, sin, cusp = math.cos(nodes[k, YAW]), math.sin(nodes[k, YAW]), rules.reversal * rules.lock
+    x, y, yaw = east * cos + north * sin, north * cos - east * sin, goal.yaw - nodes[k, YAW]
+    tariff = Tariff(nodes[k, GEAR], rules.reverse_gear, rules.reverse_weight, cusp)
+    least, count = curves_to(x, y, yaw, tariff, spread * rules.lock, words, prices)
+    return least / rules.lock, count
 
 
 @kernel
 def _cell_of(nodes: Array, k: int, rules: Rules, level: int, timed: bool) -> int:
-    size = rules.step / 3 / 2**level
+    size = rules.step / 3 / (1 << level)
     key = level
     for value in (
         nodes[k, EAST] / size,
@@ -235,22 +236,25 @@ def hybrid_a_star(
         here, time = _place(nodes, parent), nodes[parent, TIME]
 
         if math.hypot(goal.x - here.x, goal.y - here.y) < rules.curve_range:
-            word = _price_curves(nodes, parent, goal, rules, words, prices)
-            longest = prices[word] + 3 * rules.reversal
+            spread = _REVERSALS_TRIED * rules.reversal + 1e-6
+            least, listed = _price_curves(nodes, parent, goal, rules, spread, words, prices)
+            tried = -1.0
             for _ in range(_CURVES_TRIED):
+                word, price = -1, least + spread
+                if found >= 0:
+                    price = min(price, nodes[found, COST] - nodes[parent, COST])
+                for other in range(listed):
+                    if tried + 1e-6 <= prices[other] / rules.lock < price:
+                        word, price = other, prices[other] / rules.lock
+                if word < 0:
+                    break
                 last = _finish(
                     nodes, count, parent, words[word], edges, terrain, users, body, goal, rules
                 )
                 if last >= 0 and (found < 0 or nodes[last, COST] < nodes[found, COST]):
                     found, count = last, max(last + 1, count)
                     budget = min(budget, expansions + _PATIENCE)
-                tried = prices[word]
-                for other in range(MAX_WORDS):
-                    prices[other] = math.inf if prices[other] < tried + 1e-6 else prices[other]
-                for other in range(MAX_WORDS):
-                    word = other if prices[other] < prices[word] else word
-                if prices[word] > longest:
-                    break
+                tried = price
 
         timed = time < horizon
         tight = not timed and here.room < rules.margin + edges.reach / 2
@@ -260,18 +264,20 @@ def hybrid_a_star(
             run, speed, duration = _move(nodes, parent, bend, move % 3 - 1, timed, rules)
             if duration == 0 or count == len(nodes):
                 continue
-            free, end = free_run(edges, body, here, bend, run, rules.margin, start, goal)
             level = 0
-            if free != run:
-                if not tight or abs(free) < rules.step / 2**rules.halvings:
-                    continue
-                level = math.ceil(math.log2(run / free)) + rules.finer
-                run, duration = free, duration * free / run
-            if timed and meets_anyone(users, body, here, bend, run, time, duration):
-                continue
+            if tight:
+                free, end = free_run(edges, body, here, bend, run, rules.margin, start, goal)
+                if free != run:
+                    if abs(free) < rules.step / 2**rules.halvings:
+                        continue
+                    level = math.ceil(math.log2(run / free)) + rules.finer
+                    run, duration = free, duration * free / run
+            else:
+                x, y, yaw = advance(here.x, here.y, here.yaw, bend, run)
+                end = Place(x, y, yaw, 0.0)
             toll = toll_at(terrain, body, end.x, end.y, end.yaw, time + duration)
-            bend = bend if run else nodes[parent, BEND]
-            _append(nodes, count, parent, end, bend, run, speed, duration, toll, rules)
+            wheels = bend if run else nodes[parent, BEND]
+            _append(nodes, count, parent, end, wheels, run, speed, duration, toll, rules)
 
             key = _cell_of(nodes, count, rules, level, timed)
             slot = key % len(slots)
@@ -280,9 +286,17 @@ def hybrid_a_star(
             rival = slots[slot]
             if rival and nodes[rival, COST] <= nodes[count, COST]:
                 continue
+            # Only a move that would be kept is worth checking.
+            if not tight:
+                room = room_after(edges, body, here, end, bend, run, rules.margin, start, goal)
+                if room < 0:
+                    continue
+                nodes[count, ROOM] = room
+            if timed and meets_anyone(users, body, here, bend, run, time, duration):
+                continue
             row = (end.y - terrain.y) / terrain.cell - 0.5
             column = (end.x - terrain.x) / terrain.cell - 0.5
-            curve = prices[_price_curves(nodes, count, goal, rules, words, prices)]
+            curve, _ = _price_curves(nodes, count, goal, rules, 0.0, words, prices)
             left = between_cells(estimates, index(0), row, column)
             left += max(curve - between_cells(estimates, index(1), row, column), 0.0)
             left += rules.turning * abs(turn(end.yaw, goal.yaw)) / rules.lock

@@ -39,6 +39,13 @@ def margin_at(margin: float, start: Place, goal: Place, x: float, y: float) -> f
 
 
 @kernel
+def _fastest(body: Body, curvature: float) -> float:
+    """How far any point of the body moves while the axle moves a metre."""
+    along, across = 1 + abs(curvature) * body.half_width, curvature * max(body[0], body[1])
+    return math.sqrt(along**2 + across**2)
+
+
+@kernel
 def free_run(
     edges: Edges,
     body: Body,
@@ -54,7 +61,7 @@ def free_run(
     No point of the body moves further between two tests than the gap at the first, so nothing
     slips through, however thin.
     """
-    fastest = math.hypot(1 + abs(curvature) * body.half_width, curvature * max(body[0], body[1]))
+    fastest = _fastest(body, curvature)
     done, reached, blocked, bisections = 0.0, origin, math.inf, 0
     while done < abs(distance) and bisections < _BISECTIONS:
         trial = min(done + reached.room / fastest, abs(distance), (done + blocked) / 2)
@@ -68,6 +75,39 @@ def free_run(
             blocked = trial
         bisections += blocked < math.inf
     return math.copysign(done, distance), reached
+
+
+@kernel
+def room_after(
+    edges: Edges,
+    body: Body,
+    origin: Place,
+    end: Place,
+    curvature: float,
+    distance: float,
+    margin: float,
+    start: Place,
+    goal: Place,
+) -> float:
+    """The clearance at the end of a move, or −1 unless `free_run` would allow all of it.
+
+    It tests the same poses, but the end first, as that is where most moves fail.
+    """
+    if distance == 0:
+        return origin.room
+    last = clearance(edges, body, end.x, end.y, end.yaw)
+    if last < margin_at(margin, start, goal, end.x, end.y):
+        return -1.0
+    fastest = _fastest(body, curvature)
+    done = origin.room / fastest
+    while done < abs(distance):
+        run = math.copysign(done, distance)
+        x, y, yaw = advance(origin.x, origin.y, origin.yaw, curvature, run)
+        room = clearance(edges, body, x, y, yaw)
+        if room < margin_at(margin, start, goal, x, y):
+            return -1.0
+        done += room / fastest
+    return last
 
 
 @kernel

@@ -10,8 +10,10 @@ from farhelm_agent.compiled import Array, kernel
 from farhelm_agent.geometry.sweep import Raster
 from farhelm_agent.planning.manoeuvre.settings import PolygonSettings
 from farhelm_agent.planning.manoeuvre.site import Site, paint
+from farhelm_agent.planning.manoeuvre.voronoi import Floats
 from farhelm_protocol import OCCUPIED
 
+_SMALL_ANGLE = 0.05
 _LEAST_ROOM_M = 1.0
 """A viewpoint nearer to the polygon's border would see little."""
 
@@ -27,14 +29,21 @@ def grow_polygon(
     cloud = (np.column_stack([columns, rows]) + 0.5) * raster.resolution + (raster.x, raster.y)
     point_radius, expansion = raster.resolution / math.sqrt(2), settings.expansion_m * scale
     polygons: list[Array] = []
-    potential = _Potential(coarse, settings, scale)
-    viewpoints = list(seeds)
+    corner, size = np.array([coarse.x, coarse.y]), coarse.resolution
+    crowding, used = np.zeros(coarse.cells.shape, np.float32), np.empty((0, 2))
+    viewpoints = np.asarray(seeds, np.float64)
     for refinement in range(settings.refinements + 1):
-        for x, y in viewpoints:
+        for x, y in viewpoints.tolist():
             polygons.append(sector_polygon(cloud, point_radius, x, y, expansion, settings.sectors))
             paint(coarse, polygons[-1], 1)
-        if refinement < settings.refinements and viewpoints:
-            viewpoints = potential.next_viewpoints(viewpoints)
+        if refinement == settings.refinements or not len(viewpoints):
+            break
+        padded = cv2.copyMakeBorder(coarse.cells, 1, 1, 1, 1, cv2.BORDER_CONSTANT, value=0)
+        border = np.asarray(cv2.distanceTransform(padded, cv2.DIST_L2, cv2.DIST_MASK_5), np.float32)
+        latest = (viewpoints - corner) / size - 0.5
+        used, apart = np.concatenate([used, latest]), settings.clearance_m * scale / size
+        values = _potential(border, crowding, latest, size / scale)
+        viewpoints = corner + size * (_best_peaks(values, used, apart, settings.viewpoints) + 0.5)
     return polygons
 
 
@@ -48,22 +57,36 @@ def united(polygons: list[Array], tolerance: float) -> list[Array]:
 
 
 @kernel
+def _bearing(east: float, north: float) -> float:
+    """atan2 to 10⁻⁵ (Abramowitz and Stegun, 4.4.47), in a fraction of its time."""
+    ratio = min(abs(east), abs(north)) / max(abs(east), abs(north), 1e-12)
+    square = ratio**2
+    tail = 0.1801410 + square * (-0.0851330 + square * 0.0208351)
+    angle = ratio * (0.9998660 + square * (-0.3302995 + square * tail))
+    angle = math.pi / 2 - angle if abs(north) > abs(east) else angle
+    return math.copysign(math.pi - angle if east < 0 else angle, north)
+
+
+@kernel
 def sector_polygon(
     cloud: Array, point_radius: float, x: float, y: float, expansion: float, sectors: int
 ) -> Array:
     """One vertex per sector, as far out as the nearest point that reaches into the sector."""
-    width = 2 * math.pi / sectors
+    width, per_rad = math.tau / sectors, sectors / math.tau
     ranges = np.full(sectors, expansion)
     for k in range(len(cloud)):
         east, north = cloud[k, 0] - x, cloud[k, 1] - y
         distance = math.sqrt(east**2 + north**2)
         if distance - point_radius >= expansion:
             continue
-        bearing = math.atan2(north, east)
-        spread = math.asin(point_radius / max(distance, point_radius))
-        first, last = math.floor((bearing - spread) / width), math.floor((bearing + spread) / width)
-        for sector in range(first, last + 1):
-            ranges[sector % sectors] = min(ranges[sector % sectors], distance - point_radius)
+        bearing, sine = _bearing(east, north), point_radius / max(distance, point_radius)
+        spread = math.asin(sine) if sine > _SMALL_ANGLE else sine
+        first, last = (
+            math.floor((bearing - spread) * per_rad),
+            math.floor((bearing + spread) * per_rad),
+        )
+        for sector in range(first, last + 1):  # negative ones count from the end
+            ranges[sector] = min(ranges[sector], distance - point_radius)
     vertices = np.empty((sectors, 2))
     for sector in range(sectors):
         reach, bearing = max(ranges[sector], 1e-3), (sector + 0.5) * width
@@ -72,36 +95,53 @@ def sector_polygon(
     return vertices
 
 
-class _Potential:
-    """G, which is low near the polygon's border and near the viewpoints used so far."""
+@kernel
+def _potential(border: Floats, crowding: Floats, latest: Array, size: float) -> Floats:
+    """G, which is low near the polygon's border and near the viewpoints used so far.
 
-    def __init__(self, inside: Raster, settings: PolygonSettings, scale: float) -> None:
-        self._inside, self._settings, self._scale = inside, settings, scale
-        rows, columns = inside.cells.shape
-        self._east = inside.x + (np.arange(columns) + 0.5) * inside.resolution
-        self._north = inside.y + (np.arange(rows) + 0.5) * inside.resolution
-        self._crowding = np.zeros((rows, columns), np.float32)
-        self._nearest = np.full((rows, columns), np.inf, np.float32)
+    It and `border` have a rim of one cell. The `latest` viewpoints are added to `crowding`.
+    Positions and `border` are in cells of this `size`.
+    """
+    (rows, columns), one, cell = crowding.shape, np.float32(1), np.float32(size)
+    values = np.full(border.shape, -np.inf, np.float32)
+    for row in range(rows):
+        for k in range(len(latest)):
+            x, north = np.float32(latest[k, 0]), np.float32(row - latest[k, 1])
+            for column in range(columns):
+                east = np.float32(np.int32(column)) - x
+                crowding[row, column] += one / (one + cell * np.sqrt(east * east + north * north))
+        for column in range(columns):
+            room = cell * border[row + 1, column + 1]
+            if room > _LEAST_ROOM_M:
+                values[row + 1, column + 1] = -one / (one + room) - crowding[row, column]
+    return values
 
-    def next_viewpoints(self, just_used: list[Array]) -> list[Array]:
-        """The local maxima, best first, that keep their distance to all others."""
-        inside, settings, scale = self._inside, self._settings, self._scale
-        for x, y in just_used:
-            east, north = (self._east - x) / scale, (self._north - y) / scale
-            apart = np.sqrt(np.add.outer(np.float32(north**2), np.float32(east**2)))
-            np.minimum(self._nearest, apart, out=self._nearest)
-            self._crowding += 1 / (1 + apart)
-        padded = cv2.copyMakeBorder(inside.cells, 1, 1, 1, 1, cv2.BORDER_CONSTANT, value=0)
-        border = cv2.distanceTransform(padded, cv2.DIST_L2, cv2.DIST_MASK_5)[1:-1, 1:-1]
-        border = border * (inside.resolution / scale)
-        roomy = border > _LEAST_ROOM_M
-        values = np.where(roomy, -1 / (1 + border) - self._crowding, np.float32(-np.inf))
-        peaks = values >= cv2.dilate(values, np.ones((3, 3), np.uint8))
-        found = np.flatnonzero(peaks & roomy & (self._nearest >= settings.clearance_m))
-        best_first = found[np.argsort(-values.ravel()[found], kind="stable")]
-        rows, columns = np.divmod(best_first, len(self._east))
-        chosen: list[Array] = []
-        for point in np.column_stack([self._east[columns], self._north[rows]]):
-            if all(math.dist(point, other) >= settings.clearance_m * scale for other in chosen):
-                chosen.append(point)
-        return chosen[: settings.viewpoints]
+
+@kernel
+def _best_peaks(values: Floats, used: Array, apart: float, most: int) -> Array:
+    """G's local maxima, best first, that keep their distance to all other viewpoints."""
+    peaks, count = np.empty((values.size, 3)), 0
+    for i in range(1, values.shape[0] - 1):
+        for j in range(1, values.shape[1] - 1):
+            value = values[i, j]
+            if value == -np.inf or value < values[i, j - 1] or value < values[i, j + 1]:
+                continue
+            for k in range(j - 1, j + 2):
+                value = max(value, values[i - 1, k], values[i + 1, k])
+            if value == values[i, j]:
+                peaks[count, 0], peaks[count, 1], peaks[count, 2] = j - 1, i - 1, value
+                count += 1
+    chosen, found = np.empty((most, 2)), 0
+    while found < most and count:
+        best = 0
+        for k in range(count):
+            best = k if peaks[k, 2] > peaks[best, 2] else best
+        if peaks[best, 2] == -np.inf:
+            break
+        x, y, peaks[best, 2], lonely = peaks[best, 0], peaks[best, 1], -np.inf, True
+        for others in (used, chosen[:found]):
+            for k in range(len(others)):
+                lonely &= (others[k, 0] - x) ** 2 + (others[k, 1] - y) ** 2 >= apart**2
+        chosen[found, 0], chosen[found, 1] = x, y
+        found += lonely
+    return chosen[:found]

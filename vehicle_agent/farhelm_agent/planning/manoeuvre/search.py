@@ -228,9 +228,8 @@ def _moves_to(nodes: Array, last: int, sense: int) -> list[Move]:
     """In the order in which they are driven."""
     moves = []
     while last:
-        parent = int(nodes[last, star.PARENT])
-        duration = float(nodes[last, star.TIME] - nodes[parent, star.TIME])
-        bend, run = nodes[last, [star.BEND, star.RUN]].tolist()
-        moves.append(Move(bend, sense * run, duration))
-        last = parent
+        node = nodes[last].tolist()
+        last = int(node[star.PARENT])
+        duration = node[star.TIME] - nodes.item(last, star.TIME)
+        moves.append(Move(node[star.BEND], sense * node[star.RUN], duration))
     return moves[::-sense]

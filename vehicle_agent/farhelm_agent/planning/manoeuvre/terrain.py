@@ -7,11 +7,12 @@ import numpy as np
 
 from farhelm_agent.compiled import kernel
 from farhelm_agent.geometry.body import Body
-from farhelm_agent.planning.manoeuvre.heap import index, pop, push
 from farhelm_agent.planning.manoeuvre.voronoi import Floats, VoronoiField, potential
 
 HEADINGS = 8
 _SQUEEZE_TOLL = 4.0
+_BUCKETS = 256
+"""In a ring. No step between two cells costs nearly as many times its length."""
 
 
 class Terrain(NamedTuple):
@@ -60,19 +61,29 @@ def cost_to_go(
     """Dijkstra's algorithm from (x, y): the cost and the length of the way there from each cell.
 
     A cell with less `room` than `least` is closed, and one with less than `wanted` is dear.
-    With a `sense` of −1 the way is driven from (x, y) instead.
+    With a `sense` of −1 the way is driven from (x, y) instead. No step costs less than a cell's
+    side, so buckets of that width order the open set well enough (Dial's variant).
     """
     rows, columns = room.shape
     voronoi, standing = terrain.voronoi, terrain.voronoi.distances[-1]
     table = np.full((rows, columns, 2), np.inf, dtype=np.float32)
     done = np.zeros((rows, columns), dtype=np.uint8)
-    heap = np.empty((HEADINGS * rows * columns + 1, 2))
+    # Each bucket is a linked list of rows (row, column, next entry). Entry 0 ends a list.
+    entries, heads = (
+        np.empty((HEADINGS * rows * columns + 2, 3), np.int32),
+        np.zeros(_BUCKETS, np.int32),
+    )
     row, column = int((y - terrain.y) / terrain.cell), int((x - terrain.x) / terrain.cell)
     table[row, column, 0], table[row, column, 1] = 0.0, 0.0
-    size = push(heap, index(0), 0.0, row * columns + column)
-    while size:
-        item, size = pop(heap, size)
-        row, column = item // columns, item % columns
+    entries[1, 0], entries[1, 1], entries[1, 2], heads[0] = row, column, 0, 1
+    bucket, taken, count = 0, 0, 1
+    while taken < count:
+        entry = heads[bucket % _BUCKETS]
+        if entry == 0:
+            bucket += 1
+            continue
+        heads[bucket % _BUCKETS], taken = entries[entry, 2], taken + 1
+        row, column = entries[entry, 0], entries[entry, 1]
         if done[row, column]:
             continue
         done[row, column] = 1
@@ -89,5 +100,29 @@ def cost_to_go(
             cost = table[row, column, 0] + length * (rate + terrain.tolls[i, j, heading])
             if cost < table[i, j, 0]:
                 table[i, j, 0], table[i, j, 1] = cost, table[row, column, 1] + length
-                size = push(heap, size, cost, i * columns + j)
+                later = min(int(cost / terrain.cell), bucket + _BUCKETS - 1) % _BUCKETS
+                count += 1
+                entries[count, 0], entries[count, 1], entries[count, 2] = i, j, heads[later]
+                heads[later] = count
     return table
+
+
+@kernel
+def without_gaps(table: Floats, cell: float) -> Floats:
+    """Interpolating beside a closed cell needs a value there: a step more than its neighbours."""
+    rows, columns, _ = table.shape
+    filled, most = np.empty_like(table), 0.0
+    for value in table.flat:
+        most = max(most, float(value)) if value < np.inf else most
+    for row in range(rows):
+        for column in range(columns):
+            cost, length = float(table[row, column, 0]), float(table[row, column, 1])
+            if cost == np.inf:
+                cost = length = -1.0
+                for i in range(max(row - 1, 0), min(row + 2, rows)):
+                    for j in range(max(column - 1, 0), min(column + 2, columns)):
+                        if table[i, j, 0] < np.inf:
+                            cost, length = max(cost, table[i, j, 0]), max(length, table[i, j, 1])
+                cost, length = (most, most) if cost < 0 else (cost + cell, length + cell)
+            filled[row, column, 0], filled[row, column, 1] = cost, length
+    return filled
