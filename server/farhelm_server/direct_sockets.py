@@ -13,7 +13,7 @@ from websockets.http11 import Request
 from websockets.protocol import State
 
 _EXTENSION = "farhelm.direct"
-DIRECT_FRAMES_PER_READ = 8
+FRAMES_PER_TURN = 32
 """The rest of a burst queues for the route's task, which lets other sockets in between."""
 
 
@@ -46,7 +46,7 @@ class DirectSocket(WebSocketsSansIOProtocol):
         super().data_received(data)
 
     def send_receive_event_to_app(self) -> None:
-        queued = self.read_paused or self.close_sent or self._taken >= DIRECT_FRAMES_PER_READ
+        queued = self.read_paused or self.close_sent or self._taken >= FRAMES_PER_TURN
         if self.take is None or queued or self.curr_msg_data_type != "bytes":
             super().send_receive_event_to_app()
             return

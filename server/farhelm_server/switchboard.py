@@ -2,13 +2,14 @@
 
 import asyncio
 import contextlib
+import itertools
 import logging
 import time
 from functools import partial
 
 from fastapi import WebSocket, WebSocketDisconnect
 
-from farhelm_server.direct_sockets import DirectSocket
+from farhelm_server.direct_sockets import FRAMES_PER_TURN, DirectSocket
 from farhelm_server.identity import Identity
 from farhelm_server.tower import Close, CloseCode, Role, Tower
 
@@ -109,10 +110,15 @@ class Switchboard:
             asyncio.get_running_loop().call_soon(flush)
 
     async def _read(self, socket: WebSocket, connection: int) -> None:
-        while (event := await socket.receive())["type"] == "websocket.receive":
+        for count in itertools.count(1):
+            if (event := await socket.receive())["type"] != "websocket.receive":
+                return
             frame = event.get("bytes")
             self._take(connection, event["text"] if frame is None else frame)
-            await asyncio.sleep(0)  # buffered frames arrive without a pause; give others a turn
+            # Buffered frames arrive without a pause. With shorter turns than the others get, a
+            # socket that has fallen behind on a busy tower would never catch up.
+            if count % FRAMES_PER_TURN == 0:
+                await asyncio.sleep(0)
 
     def _take(self, connection: int, frame: bytes | str) -> None:
         now = time.monotonic()
