@@ -16,7 +16,7 @@ from farhelm_sim.campaign.records import Drive, Trial
 
 
 def driven(trials: Sequence[tuple[Trial, str]], jobs: int) -> Generator[Drive, None, None]:
-    """Trials come with their digests, and go as they finish. Raises BrokenProcessPool if a worker is killed."""
+    """Each trial comes with its digest. Raises BrokenProcessPool if a worker is killed."""
     if min(jobs, len(trials)) <= 1:
         yield from (measure(*trial) for trial in trials)
         return
