@@ -15,7 +15,7 @@ MAX_QUEUEING_S = 0.2
 GROWTH_PER_ROUND_TRIP = 1.5
 LATELY_S = 0.06
 """Deliveries count as proof for this long, on top of a round trip."""
-LONG_PATH_S = 1.0
+LONG_PATH_S = 0.9
 MAX_PATH_RTT_S = 3.0
 STALL_S = 0.9
 """A link that delivers nothing for this long has stalled, rather than being too thin."""
