@@ -6,6 +6,7 @@ import pytest
 from tests.sim.map_files import street
 from tests.sim.worlds import box, mover, world
 
+from farhelm_agent.help_line import HelpLine
 from farhelm_agent.intents import IntentHandler
 from farhelm_protocol import LoadScenario, Pose
 from farhelm_sim.lockstep import Lockstep
@@ -38,7 +39,7 @@ def test_a_moved_start_gets_a_new_route_unless_one_was_stated(tmp_path):
 
 def test_a_start_is_refused_where_the_body_would_touch_something(tmp_path):
     scenario = world(tmp_path, box(20, -1, 22, 1, name="skip"), mover([[40, 0], [50, 0]], 0))
-    intents = IntentHandler(Lockstep(Simulation(scenario)).agent.pilot, {"world"})
+    intents = IntentHandler(Lockstep(Simulation(scenario)).agent.pilot, HelpLine(), {"world"})
 
     def refusal(x):
         start = Pose(x=x, y=0, yaw=0)
