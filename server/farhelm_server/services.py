@@ -15,6 +15,7 @@ from farhelm_server.metrics import Metrics, Tally
 from farhelm_server.recordings.service import Recordings
 from farhelm_server.settings import TowerSettings
 from farhelm_server.switchboard import Switchboard
+from farhelm_server.tasks import end
 from farhelm_server.tower import Tower
 
 EXPEL_INTERVAL_S = 0.2
@@ -63,7 +64,7 @@ class Services:
                 yield
             finally:
                 for task in tasks:
-                    task.cancel()
+                    await end(task)
                 try:
                     await asyncio.wait_for(self.audit.flush(), LAST_WRITE_S)
                 except (BackendError, TimeoutError):

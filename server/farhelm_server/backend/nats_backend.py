@@ -14,6 +14,7 @@ from nats.js.errors import ServiceUnavailableError
 
 from farhelm_server.backend.interface import BackendError, Table
 from farhelm_server.backend.nats_table import NatsTable
+from farhelm_server.tasks import end
 
 SUBJECT = "farhelm.v1.towers"
 RETRY_S = 0.3
@@ -99,8 +100,7 @@ class NatsBackend:
                 raise BackendError(f"cannot use NATS at {self._shown}: {cause}") from None
             yield
         finally:
-            connecting.cancel()
-            await asyncio.wait([connecting])
+            await end(connecting)
 
     async def _stay_connected(self) -> None:
         # The client's own reconnection would deliver old letters, and resume watches late.

@@ -17,6 +17,7 @@ from farhelm_server.recordings.recorder import Recorder
 from farhelm_server.recordings.scribe import Scribe, Take
 from farhelm_server.recordings.settings import RecordingSettings
 from farhelm_server.recordings.shared import SharedDrives
+from farhelm_server.tasks import end
 
 FOLDER_NAME = "recordings"
 _TEND_S = 0.25
@@ -85,8 +86,8 @@ class Recordings:
             yield
         finally:
             stopping.set()
-            sharing.cancel()
-            await asyncio.wait([tending, housekeeping, sharing])
+            await end(sharing)
+            await asyncio.wait([tending, housekeeping])
             self.recorder.end_all()
             await asyncio.to_thread(self._scribe.stop)
             await self._keep_house()
