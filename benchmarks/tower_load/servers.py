@@ -8,6 +8,7 @@ from pathlib import Path
 import uvicorn
 from fastapi import FastAPI, WebSocket
 
+import farhelm_cli  # noqa: F401 - both run with the command's setting of the garbage collector
 from farhelm_server.serve import TowerServer
 from farhelm_server.settings import TowerSettings
 

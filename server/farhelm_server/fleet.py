@@ -2,17 +2,26 @@
 
 import math
 from collections import deque
+from typing import Any
 
-from farhelm_protocol import Fleet, Reason, VehicleSummary, encode
+import msgpack
+
+from farhelm_protocol import MAX_FRAME_BYTES, Fleet, Reason, VehicleSummary
 from farhelm_protocol.messages.session import MAX_ALERTS
 from farhelm_server.connection import OperatorConnection
 from farhelm_server.help_queue import HelpQueue
 from farhelm_server.roster import Roster, Vehicle
+from farhelm_server.rota import Rota
 from farhelm_server.whereabouts import whereabouts
 
 UPLINK_AVERAGING_S = 1.0
-OPERATORS_PER_POLL = 4
+VEHICLES_PER_POLL = 4
+OPERATORS_PER_POLL = 2
 """A large fleet's list to everyone at once would hold up the vehicles' streams."""
+_SHORT_TEXT = 20
+"""What is left of each text in a list that would not fit in a frame."""
+_ANY_FLEET = Fleet(vehicles=[])
+"""Tells a channel how to treat the frame that comes with it."""
 
 
 class FleetBoard:
@@ -21,9 +30,12 @@ class FleetBoard:
         self.alerts: dict[str, Reason] = {}
         self.own: list[VehicleSummary] = []
         """The vehicles on this tower, as last published. A new list each time."""
+        self._checking = Rota(roster.vehicles, VEHICLES_PER_POLL)
+        self._drafting = Rota(roster.vehicles, VEHICLES_PER_POLL)
+        self._draft: dict[str, tuple[VehicleSummary, dict[str, Any]]] = {}
         self._news: object = None
-        self._published_at = -math.inf
-        self._published = (Fleet(vehicles=[]), b"")
+        self._begun_at = -math.inf
+        self._frame = self._packed([], 0.0)
         self._unserved: deque[OperatorConnection] = deque()
 
     def summarise(self, now: float) -> Fleet:
@@ -35,31 +47,59 @@ class FleetBoard:
         )
 
     def show(self, viewer: OperatorConnection, now: float) -> None:
-        viewer.send(self.summarise(now), now)
-        if viewer in self._unserved:
-            self._unserved.remove(viewer)
+        """A large fleet's list is not made anew for one viewer."""
+        if self._drafting.turns_per_round == 1:
+            self._frame = self._packed(
+                [it.model_dump() for it in self.summarise(now).vehicles], now
+            )
+        viewer.send(_ANY_FLEET, now, self._frame)
 
     def publish_if_due(self, now: float) -> None:
-        statuses = [self._status(vehicle, now) for vehicle in self._roster.vehicles.values()]
-        news = (statuses, self._queue.changes, self._alerts())
-        elapsed_s = now - self._published_at
-        if news != self._news or elapsed_s >= self._roster.settings.fleet_interval_s:
-            self._news, self._published_at = news, now
-            self._measure_uplinks(elapsed_s)
-            self._publish(now)
-        fleet, frame = self._published
+        if self._drafting.round_is_over and self._is_due(now):
+            self._measure_uplinks(now - self._begun_at)
+            self._begun_at = now
+            self._draft_more(now)
+        elif not self._drafting.round_is_over:
+            self._draft_more(now)
         for _ in range(min(OPERATORS_PER_POLL, len(self._unserved))):
-            self._unserved.popleft().send(fleet, now, frame)
+            self._unserved.popleft().send(_ANY_FLEET, now, self._frame)
 
-    def _publish(self, now: float) -> None:
-        fleet, roster = self.summarise(now), self._roster
-        self._published = (fleet, encode(fleet))
+    def _is_due(self, now: float) -> bool:
+        news = (len(self._roster.vehicles), self._queue.changes, self._alerts())
+        changed, self._news = news != self._news, news
+        for vehicle in self._checking.turn():
+            status = self._status(vehicle, now)
+            changed, vehicle.status = changed or status != vehicle.status, status
+        return changed or now - self._begun_at >= self._roster.settings.fleet_interval_s
+
+    def _draft_more(self, now: float) -> None:
+        roster = self._roster
+        for vehicle in self._drafting.turn():
+            summary, vehicle.status = self._summary(vehicle, now), self._status(vehicle, now)
+            self._draft[vehicle.name] = (summary, summary.model_dump())
+            for witness in () if vehicle.elsewhere else roster.witnesses:
+                witness.measured(summary, now)
+        if not self._drafting.round_is_over:
+            return
+        listed = [self._draft[name] for name in sorted(self._draft.keys() & roster.vehicles.keys())]
+        self._draft = {}
+        self._frame = self._packed([fields for _, fields in listed], now)
+        self.own = [each for each, _ in listed if not roster.vehicles[each.vehicle].elsewhere]
         # Those still waiting stay at the front, or steady news would starve them.
         self._unserved = deque(dict.fromkeys([*self._unserved, *roster.operators.values()]))
-        self.own = [each for each in fleet.vehicles if not roster.vehicles[each.vehicle].elsewhere]
-        for witness in roster.witnesses:
-            for summary in self.own:
-                witness.measured(summary, now)
+
+    def _packed(self, vehicles: list[dict[str, Any]], now: float) -> bytes:
+        """The frame of a `Fleet`, from summaries that were dumped a few at a time."""
+        queue = [each.model_dump() for each in self._queue.in_order(now)]
+        alerts = [each.model_dump() for each in self._alerts()]
+        fleet = {"type": "fleet", "vehicles": vehicles, "queue": queue, "alerts": alerts}
+        frame: bytes = msgpack.packb(fleet)
+        if len(frame) > MAX_FRAME_BYTES:
+            for entry in (*vehicles, *queue):
+                for key in entry.keys() & {"mission", "holder", "reason"}:
+                    entry[key] = entry[key] and entry[key][:_SHORT_TEXT]
+            frame = msgpack.packb(fleet)
+        return frame
 
     def _alerts(self) -> list[Reason]:
         halt = [self._roster.halt] if self._roster.halt else []
@@ -93,7 +133,7 @@ class FleetBoard:
         )
 
     def _status(self, vehicle: Vehicle, now: float) -> tuple[object, ...]:
-        """What is news when it changes. This runs for every vehicle in every poll."""
+        """What is news when it changes."""
         roster, holder = self._roster, vehicle.record.holder
         present = holder and roster.is_present(holder.session, now)
         common = (vehicle.name, roster.online(vehicle, now), vehicle.revision, present)

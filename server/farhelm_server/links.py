@@ -33,6 +33,8 @@ class Links:
         self._settings, self._seeds = settings, random.Random(seed)
         self._links: dict[str, Link] = {}
         self._reshaped: set[str] = set()
+        self.any_shaped = settings.link != LinkShape()
+        """Whether a link may be holding frames."""
 
     def of(self, vehicle: str) -> Link:
         if vehicle not in self._links:
@@ -42,6 +44,7 @@ class Links:
     def reshape(self, vehicle: str, shape: LinkShape) -> None:
         self.of(vehicle).reshape(shape)
         self._reshaped.add(vehicle)
+        self.any_shaped = True
 
     def reset(self, vehicle: str) -> None:
         self.of(vehicle).reshape(self._settings.link)

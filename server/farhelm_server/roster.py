@@ -47,6 +47,8 @@ class Vehicle:
     """Emergency stops that await their result, to be sent again on a new socket."""
     handing_back: tuple[str, int] | None = None
     """The id and the epoch of a hand-back that awaits its result."""
+    status: object = None
+    """What the fleet's list last said of it, as far as a change is news."""
     commanded_at: float = 0.0
     uplink_bytes: int = 0
     uplink_kbit_s: float = 0.0

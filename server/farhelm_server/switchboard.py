@@ -13,7 +13,6 @@ from farhelm_server.direct_sockets import FRAMES_PER_TURN, DirectSocket
 from farhelm_server.identity import Identity
 from farhelm_server.tower import Close, CloseCode, Role, Tower
 
-TICK_S = 0.02
 SHAPED_TICK_S = 0.004
 """A shaped frame leaves on a tick, so the tick adds to the delay that was asked for."""
 MAX_UNSENT_BYTES = 4 * 1024 * 1024
@@ -70,7 +69,8 @@ class Switchboard:
         shaped = self._tower.settings.shapes_links
         self._tower.errands.wake = self._flush_soon
         while True:
-            await asyncio.sleep(SHAPED_TICK_S if shaped and self._lines else TICK_S)
+            tick_s = self._tower.poll_interval_s
+            await asyncio.sleep(min(tick_s, SHAPED_TICK_S) if shaped and self._lines else tick_s)
             try:
                 self._deliver(self._tower.poll(time.monotonic()))
             except Exception:
@@ -98,7 +98,7 @@ class Switchboard:
         with contextlib.suppress(TimeoutError):
             async with asyncio.timeout(WIND_DOWN_S):
                 while not self._tower.is_wound_down(time.monotonic()):
-                    await asyncio.sleep(TICK_S)
+                    await asyncio.sleep(self._tower.poll_interval_s)
 
     def _flush_soon(self) -> None:
         def flush() -> None:

@@ -35,6 +35,7 @@ from farhelm_server.peers.peer_desk import PeerDesk
 from farhelm_server.peers.post import Post
 from farhelm_server.refusals import STORE_UNREACHABLE, TOWER_STOPPING
 from farhelm_server.roster import Roster
+from farhelm_server.rota import Rota
 from farhelm_server.settings import TowerSettings
 from farhelm_server.vehicle_desk import VehicleDesk
 from farhelm_server.video_desk import VideoDesk
@@ -43,6 +44,8 @@ from farhelm_server.witness import Witness
 
 __all__ = ["Close", "CloseCode", "Role", "Tower"]
 
+POLL_INTERVAL_S = 0.02
+SOCKETS_PER_POLL = 32
 CHORES_INTERVAL_S = 0.1
 STANDING_MPS = 0.05
 
@@ -73,6 +76,7 @@ class Tower:
         self._connections: dict[int, Connection] = {}
         self._shaped: dict[int, ShapedConnection] = {}
         self._touched: dict[int, Connection] = {}
+        self._rota = Rota(self._connections, SOCKETS_PER_POLL)
         self._chores_at = -math.inf
         self._roster = roster = Roster(self.name, settings, seed, witnesses)
         self._leases = leases = Leases(roster, backend.table("leases"), errands)
@@ -92,6 +96,11 @@ class Tower:
     def halt(self) -> Reason | None:
         """Why no vehicle can be driven through this tower just now."""
         return self._roster.halt
+
+    @property
+    def poll_interval_s(self) -> float:
+        """Shorter with many sockets, as each poll then attends to only some of them."""
+        return POLL_INTERVAL_S / self._rota.turns_per_round
 
     def open(self, role: Role, now: float, identity: Identity = ANYONE) -> int:
         """Register a new socket. One too many gets its `Close` from the next poll."""
@@ -134,18 +143,20 @@ class Tower:
             peer.end(CloseCode.FLOOD, f"More than {self.settings.frames_per_s:g} frames a second.")
 
     def poll(self, now: float) -> list[tuple[int, bytes | Close]]:
-        """Let time pass, and return what to write to which socket. Call it at 50 Hz or more."""
+        """Let time pass, and return what to write where. Call it every `poll_interval_s`."""
         self._follow_backend(now)
         self.errands.run(now)
-        for link in list(self._shaped.values()):
-            self._advance_link(link, now)
+        if self._roster.links.any_shaped:
+            for link in list(self._shaped.values()):
+                self._advance_link(link, now)
         if now - self._chores_at >= CHORES_INTERVAL_S:
             self._chores_at = now
             self._do_chores(now)
         self._video_desk.tend(now)
         self._fleet.publish_if_due(now)
         self._peer_desk.tend(now)
-        for peer in self._connections.values():
+        for peer in self._rota.turn():
+            self._check_timeouts(peer, now)
             peer.poll(now)
         return self.flush(now)
 
@@ -228,8 +239,6 @@ class Tower:
         names = (link.name for link in self._shaped.values())
         roster.links.keep_only({*roster.vehicles, *names})
         roster.forget_old_sessions(now)
-        for peer in self._connections.values():
-            self._check_timeouts(peer, now)
         self._vehicle_desk.tend(now)
         self._queue.tend(now)
 

@@ -61,9 +61,23 @@ def test_a_hand_back_ends_the_lease_once_the_vehicle_accepts_it(accepted):
     assert ada.last(wire.Lease).yours != accepted
 
 
+def test_the_largest_fleet_with_the_longest_texts_is_listed_whole():
+    rig, names = Rig(), [f"{number:064}" for number in range(256)]
+    for name in names:
+        car = rig.vehicle(name)
+        car.send(samples.state(), wire.Mission(title="🚗" * 80, problem=""))
+        car.send(call(id=name, reason="🚧" * 400))
+        car.frozen = True
+    ada = rig.viewer()
+    rig.run(0.8, step_s=rig.tower.poll_interval_s)
+    fleet = ada.last(wire.Fleet)
+    assert [each.vehicle for each in fleet.vehicles] == names
+    assert [each.reason for each in fleet.queue] == ["🚧" * 20] * 256
+
+
 def test_every_operator_gets_the_fleet_though_there_is_news_in_every_poll():
     rig = Rig()
-    car, operators = rig.vehicle(), [rig.viewer(f"op{n}", "none") for n in range(18)]
+    car, operators = rig.vehicle(), [rig.viewer(f"op{n}", "none") for n in range(9)]
     for step in range(5):
         car.send(wire.Mission(title=f"Step {step}", problem=""))
         rig.run(0.02)
