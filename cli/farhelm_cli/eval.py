@@ -128,7 +128,7 @@ def _conditions(
     from farhelm_agent.files import did_you_mean
     from farhelm_sim.campaign.records import DRIVINGS
     from farhelm_sim.campaign.schedule import Conditions
-    from farhelm_sim.disturbances import UNDISTURBED, disturbance_named
+    from farhelm_sim.conditions.disturbances import UNDISTURBED, disturbance_named
 
     named = _listed("--mode", modes, DRIVINGS)
     for word in named:

@@ -23,7 +23,7 @@ def show_map(
 ) -> None:
     """Show how a map was read, and where a vehicle would start on it."""
     from farhelm_agent.files import InputError
-    from farhelm_sim.map_report import report_on
+    from farhelm_sim.reports.map_report import report_on
 
     points = [_point(text) for text in at or ()]
     if plot and plot.suffix.lower() not in _PLOT_SUFFIXES:
@@ -33,7 +33,7 @@ def show_map(
     except InputError as error:
         fail(str(error))
     if plot:
-        from farhelm_sim.map_plot import write_map_plot
+        from farhelm_sim.reports.map_plot import write_map_plot
 
         try:
             write_map_plot(report, points, plot)

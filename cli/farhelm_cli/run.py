@@ -58,7 +58,7 @@ def run(
     """
     from farhelm_agent.files import InputError
     from farhelm_agent.settings import TrajectorySettings
-    from farhelm_sim.disturbances import disturbance_named
+    from farhelm_sim.conditions.disturbances import disturbance_named
     from farhelm_sim.drive import drive, outcome_of
 
     traces = options.read_traces(link_trace)
@@ -95,7 +95,7 @@ def run(
     )
     if record:
         from farhelm_sim.live import mission_of
-        from farhelm_sim.run_recorder import RunRecorder
+        from farhelm_sim.reports.run_recorder import RunRecorder
 
         with outputs.writing(record):
             recorder = RunRecorder(record, mission_of(loaded))
@@ -106,7 +106,7 @@ def run(
     outcome = outcome_of(finished)
     outputs.print_figures(asdict(outcome), as_json)
     if trace or plot:
-        from farhelm_sim.reports import write_plot, write_trace
+        from farhelm_sim.reports.drive import write_plot, write_trace
 
         with outputs.writing():
             if trace:

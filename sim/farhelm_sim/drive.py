@@ -12,7 +12,9 @@ from farhelm_protocol import LinkShape, VehicleProfile
 from farhelm_protocol.messages.base import Mode
 from farhelm_protocol.traces import LinkTrace
 from farhelm_server.witness import Witness
-from farhelm_sim.disturbances import Disturbance
+from farhelm_sim.conditions.disturbances import Disturbance
+from farhelm_sim.conditions.trace_parts import starting_at
+from farhelm_sim.conditions.unassisted import remove_assistance
 from farhelm_sim.lockstep import Lockstep, Operator
 from farhelm_sim.operators.corridor import CorridorOperator
 from farhelm_sim.operators.direct import DirectOperator
@@ -21,8 +23,6 @@ from farhelm_sim.operators.suggest import SuggestOperator
 from farhelm_sim.operators.virtual import VirtualOperator
 from farhelm_sim.scenario import Scenario
 from farhelm_sim.simulation import Simulation
-from farhelm_sim.trace_parts import starting_at
-from farhelm_sim.unassisted import remove_assistance
 
 
 @dataclass(frozen=True)

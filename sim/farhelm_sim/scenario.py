@@ -16,9 +16,10 @@ from farhelm_agent.vehicle import Lane
 from farhelm_protocol import ScenarioChoice, VehicleProfile
 from farhelm_protocol.frames import wrap_angle
 from farhelm_sim.maps import MAP_FORMATS, MAP_SUFFIXES, load_map
+from farhelm_sim.maps.placement import Placement
 from farhelm_sim.maps.roads import Road, build_roads
 from farhelm_sim.maps.street_map import Obstacle, PlanningProblem, StreetMap
-from farhelm_sim.placement import Placement
+from farhelm_sim.maps.wayfinder import Wayfinder
 from farhelm_sim.scenario_file import MoverTable, ScenarioFile
 from farhelm_sim.shapes import (
     arc_lengths,
@@ -29,7 +30,6 @@ from farhelm_sim.shapes import (
     size_scale,
 )
 from farhelm_sim.traffic import Timetable, mover_timetable, user_corners, with_halt
-from farhelm_sim.wayfinder import Wayfinder
 
 _DEFAULT = "building-site"
 _BUILTINS = {

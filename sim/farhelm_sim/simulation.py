@@ -8,7 +8,7 @@ import numpy as np
 
 from farhelm_agent import Actuation, Anchor, Grid, Lane, Readings, Track, Tracks
 from farhelm_protocol import VehicleProfile
-from farhelm_sim.disturbances import Outages
+from farhelm_sim.conditions.disturbances import Outages
 from farhelm_sim.plant import Mismatch, Plant, TrueState
 from farhelm_sim.referee import Referee
 from farhelm_sim.scenario import Scenario, builtin_scenarios, load_scenario

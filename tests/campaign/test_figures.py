@@ -10,9 +10,9 @@ from farhelm_sim.campaign.measuring import jerks, needless_stops
 from farhelm_sim.campaign.records import Drive, Figures, Trial
 from farhelm_sim.campaign.schedule import Conditions, trials
 from farhelm_sim.campaign.summary import summarise
-from farhelm_sim.disturbances import disturbance_named
+from farhelm_sim.conditions.disturbances import disturbance_named
+from farhelm_sim.conditions.trace_parts import drawn_start, starting_at
 from farhelm_sim.simulation import Simulation
-from farhelm_sim.trace_parts import drawn_start, starting_at
 
 
 def drive(scenario, rtt_ms, time_s, mode="goal", **changed):

@@ -16,11 +16,11 @@ from tests.driving.streets import (
 )
 
 from farhelm_protocol import DirectState, Drive, Engage, LinkShape, SetSignals
+from farhelm_sim.conditions.unassisted import remove_assistance
 from farhelm_sim.drive import drive, outcome_of
 from farhelm_sim.lockstep import Lockstep
 from farhelm_sim.scenario import load_scenario
 from farhelm_sim.simulation import Simulation
-from farhelm_sim.unassisted import remove_assistance
 
 FULL_THROTTLE = {"hold": True, "steering": 0.0, "speed_mps": 50 / 3.6, "accel_mps2": 2.0}
 

@@ -17,13 +17,13 @@ from farhelm_agent.settings import CONTROL_PERIOD_S, AgentSettings
 from farhelm_protocol import LinkShape
 from farhelm_protocol.trace_files import read_trace
 from farhelm_sim.campaign.records import UNASSISTED, Drive, Figures, Line, Sketch, Trial
-from farhelm_sim.disturbances import disturbance_named
+from farhelm_sim.conditions.disturbances import disturbance_named
+from farhelm_sim.conditions.trace_parts import drawn_start
 from farhelm_sim.drive import drive, outcome_of
 from farhelm_sim.lockstep import Lockstep
 from farhelm_sim.referee import STANDING_SPEED_MPS
 from farhelm_sim.scenario import load_scenario
 from farhelm_sim.shapes import body_corners, size_scale
-from farhelm_sim.trace_parts import drawn_start
 from farhelm_sim.traffic import user_corners
 
 _SHORTEST_STOP_S = 0.2

@@ -6,7 +6,7 @@ from typing import Literal, get_args
 from pydantic import BaseModel, ConfigDict
 
 from farhelm_protocol.messages.base import Mode
-from farhelm_sim.disturbances import UNDISTURBED
+from farhelm_sim.conditions.disturbances import UNDISTURBED
 
 FORMAT_VERSION = 1
 UNASSISTED: Literal["unassisted"] = "unassisted"

@@ -10,7 +10,7 @@ from farhelm_sim.campaign.folder import write_whole
 from farhelm_sim.campaign.plots import latency_plot, spread_plot
 from farhelm_sim.campaign.records import UNASSISTED, Drive, Line, Sketch
 from farhelm_sim.campaign.summary import COMFORT_MPS2, Group, Summary, hardest, is_ordinary
-from farhelm_sim.disturbances import UNDISTURBED
+from farhelm_sim.conditions.disturbances import UNDISTURBED
 
 REPORT = "report.html"
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"

@@ -17,7 +17,7 @@ from farhelm_sim.campaign.records import (
     Stored,
     Trial,
 )
-from farhelm_sim.disturbances import UNDISTURBED
+from farhelm_sim.conditions.disturbances import UNDISTURBED
 
 COMFORT_MPS2 = 2.0
 TIME_RATIOS = {1000.0: 1.10, 2000.0: 1.25}

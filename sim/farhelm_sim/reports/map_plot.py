@@ -13,7 +13,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path as Outline
 
 from farhelm_agent.vehicle import Lane
-from farhelm_sim.map_report import MapReport
+from farhelm_sim.reports.map_report import MapReport
 from farhelm_sim.shapes import body_corners, resample
 
 _FREE, _OFF_ROAD, _SOLID = "white", "0.8", "0.15"

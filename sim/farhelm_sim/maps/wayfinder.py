@@ -6,10 +6,10 @@ import shapely
 
 from farhelm_agent.compiled import Array
 from farhelm_protocol import VehicleProfile
+from farhelm_sim.maps.placement import Placement
 from farhelm_sim.maps.roaming import Roaming
 from farhelm_sim.maps.routing import OPEN_ROUTE_M, LaneRoutes
 from farhelm_sim.maps.street_map import StreetMap
-from farhelm_sim.placement import Placement
 from farhelm_sim.shapes import arc_lengths, size_scale
 
 _LONG_ENOUGH = 0.9

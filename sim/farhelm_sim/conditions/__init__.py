@@ -1,0 +1,1 @@
+"""What a drive may be made harder by: a worse vehicle, a recorded link, no assistance."""
