@@ -121,7 +121,7 @@ def tower(
 
 
 def _check_addresses(names: list[str], proxies: list[str]) -> None:
-    from farhelm_server.guard import host_name
+    from farhelm_server.network.guard import host_name
 
     for name in names:
         if host_name(name) is None or "*" in name:

@@ -11,7 +11,7 @@ from prometheus_client.registry import Collector
 
 from farhelm_protocol import Command, Reason
 from farhelm_protocol.messages.help import Urgency
-from farhelm_server.tower import Role, Tower
+from farhelm_server.core.tower import Role, Tower
 from farhelm_server.witness import Witness
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"

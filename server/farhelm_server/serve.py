@@ -14,7 +14,7 @@ import uvicorn
 
 from farhelm_protocol import MAX_FRAME_BYTES
 from farhelm_server.accounts.client_certificates import CertifiedSockets
-from farhelm_server.app import create_app
+from farhelm_server.network.app import create_app
 from farhelm_server.services import Services
 from farhelm_server.settings import TowerSettings
 

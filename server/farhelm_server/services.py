@@ -11,12 +11,12 @@ from farhelm_server.audit.log import AuditLog
 from farhelm_server.backend.interface import Backend, BackendError
 from farhelm_server.backend.local import LocalBackend
 from farhelm_server.backend.nats_backend import NatsBackend
+from farhelm_server.core.tower import Tower
 from farhelm_server.metrics import Metrics, Tally
+from farhelm_server.network.switchboard import Switchboard
 from farhelm_server.recordings.service import Recordings
 from farhelm_server.settings import TowerSettings
-from farhelm_server.switchboard import Switchboard
 from farhelm_server.tasks import end
-from farhelm_server.tower import Tower
 
 EXPEL_INTERVAL_S = 0.2
 """How often the credential of every open socket is checked again."""

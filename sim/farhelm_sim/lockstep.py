@@ -9,8 +9,8 @@ from farhelm_agent.planning.cycle import PlanResult
 from farhelm_agent.settings import CONTROL_PERIOD_S, PLANNING_PERIOD_S, AgentSettings
 from farhelm_protocol import LinkShape
 from farhelm_protocol.traces import LinkTrace
+from farhelm_server.core.tower import Role, Tower
 from farhelm_server.settings import TowerSettings
-from farhelm_server.tower import Role, Tower
 from farhelm_server.witness import Witness
 from farhelm_sim.operators.console import Console
 from farhelm_sim.plant import TrueState

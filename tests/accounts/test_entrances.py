@@ -21,7 +21,7 @@ from tests.protocol import samples
 from websockets.exceptions import InvalidStatus
 
 import farhelm_protocol as wire
-from farhelm_server.app import create_app
+from farhelm_server.network.app import create_app
 
 PEOPLE = {"viewer", "operator", "supervisor"}
 NOBODY = {"no credentials", "unknown token", "unknown cookie"}

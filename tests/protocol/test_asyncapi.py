@@ -10,8 +10,8 @@ from jsonschema import Draft7Validator
 from tests.protocol.test_vectors import VECTORS
 
 from farhelm_protocol import asyncapi, codec
-from farhelm_server.app import create_app
-from farhelm_server.closing import CloseCode
+from farhelm_server.core.closing import CloseCode
+from farhelm_server.network.app import create_app
 from farhelm_server.services import Services
 from farhelm_server.settings import TowerSettings
 

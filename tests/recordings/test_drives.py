@@ -6,11 +6,11 @@ from tests.recordings import files
 from tests.server.rig import Peer, Rig
 
 import farhelm_protocol as wire
+from farhelm_server.core.tower import Tower
 from farhelm_server.recordings.recorder import Recorder
 from farhelm_server.recordings.scribe import Scribe
 from farhelm_server.recordings.settings import RecordingSettings
 from farhelm_server.settings import TowerSettings
-from farhelm_server.tower import Tower
 
 
 class Scene(Rig):

@@ -7,9 +7,9 @@ from tests.protocol import samples
 import farhelm_protocol as wire
 from farhelm_protocol import Message, encode
 from farhelm_protocol.channel import Channel
+from farhelm_server.core.tower import Close, Tower
 from farhelm_server.identity import ANYONE
 from farhelm_server.settings import TowerSettings
-from farhelm_server.tower import Close, Tower
 
 STEP_S = 0.02
 _intent_numbers = itertools.count()

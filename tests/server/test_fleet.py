@@ -10,8 +10,8 @@ from tests.server.rig import Rig
 
 import farhelm_protocol as wire
 from farhelm_agent.geography import tie_point, utm_zone
+from farhelm_server.core.views.whereabouts import whereabouts
 from farhelm_server.metrics import Metrics, Tally
-from farhelm_server.whereabouts import whereabouts
 
 
 def call(urgency="normal", id="call-1", reason="Blocked", **fields):

@@ -11,7 +11,7 @@ from tests.protocol.mutations import mutated_frames
 from tests.server.rig import Peer, Rig
 
 import farhelm_protocol as wire
-from farhelm_server.tower import CloseCode
+from farhelm_server.core.tower import CloseCode
 
 ROLES = ["vehicle", "operator"]
 HELLOS = {"vehicle": samples.vehicle_hello(), "operator": samples.operator_hello()}

@@ -8,7 +8,7 @@ from tests.protocol import samples
 from tests.server.rig import Rig
 
 import farhelm_protocol as wire
-from farhelm_server.tower import CloseCode
+from farhelm_server.core.tower import CloseCode
 
 CLAIM = wire.Claim(vehicle="car-1")
 

@@ -9,7 +9,7 @@ from tests.server.rig import Rig
 
 import farhelm_protocol as wire
 from farhelm_protocol import LinkShape
-from farhelm_server.tower import CloseCode
+from farhelm_server.core.tower import CloseCode
 
 CUT = LinkShape(cut=True)
 

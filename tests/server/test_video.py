@@ -8,7 +8,7 @@ from tests.server.rig import Peer, Rig
 
 import farhelm_protocol as wire
 from farhelm_protocol.messages.video import VideoDemand, VideoFrame, VideoHello, WatchVideo
-from farhelm_server.tower import CloseCode
+from farhelm_server.core.tower import CloseCode
 from farhelm_sim.cameras.rig import cameras_of
 
 HELLO = samples.vehicle_hello()

@@ -5,7 +5,7 @@ import asyncio
 import httpx
 import pytest
 
-from farhelm_server.app import create_app
+from farhelm_server.network.app import create_app
 from farhelm_server.services import Services
 from farhelm_server.settings import TowerSettings
 

@@ -4,7 +4,7 @@ from asyncio import BaseTransport
 
 from starlette.types import Scope
 
-from farhelm_server.direct_sockets import DirectSocket
+from farhelm_server.network.direct_sockets import DirectSocket
 
 _KEY = "farhelm.certified_names"
 

@@ -5,12 +5,12 @@ from starlette.requests import HTTPConnection
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from farhelm_server.access import IDENTITY_KEY, address_of
 from farhelm_server.accounts.attempts import network_of
 from farhelm_server.accounts.client_certificates import certified_names
 from farhelm_server.accounts.keyring import Keyring
 from farhelm_server.audit.log import AuditLog
 from farhelm_server.identity import Identity
+from farhelm_server.network.access import IDENTITY_KEY, address_of
 from farhelm_server.throttle import Throttle
 
 COOKIE = "farhelm_session"

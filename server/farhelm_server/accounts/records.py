@@ -4,7 +4,7 @@ from typing import Generic, Literal, TypeVar
 
 from farhelm_protocol.messages.session import AccountRole
 from farhelm_server.backend.interface import BackendError, Table
-from farhelm_server.records import Stored
+from farhelm_server.backend.stored import Stored
 
 Kind = Literal["session", "script", "vehicle"]
 _Record = TypeVar("_Record", bound=Stored)

@@ -7,12 +7,12 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from pydantic import BaseModel, Field
 
 from farhelm_protocol.messages.session import AccountRole
-from farhelm_server.access import address_of, at_least
 from farhelm_server.accounts.attempts import Attempts
 from farhelm_server.accounts.directory import AccountError, normal_name
 from farhelm_server.accounts.gate import COOKIE, SESSION_ROUTE
 from farhelm_server.accounts.passwords import MAX_CHARACTERS
 from farhelm_server.identity import Identity
+from farhelm_server.network.access import address_of, at_least
 from farhelm_server.services import Services
 
 _Typed = Annotated[str, Field(max_length=MAX_CHARACTERS, repr=False)]

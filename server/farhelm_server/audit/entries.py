@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal, Protocol
 
-from farhelm_server.records import Stored
+from farhelm_server.backend.stored import Stored
 
 
 class Entry(Stored):

@@ -11,9 +11,9 @@ from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field, ValidationError
 from starlette.responses import StreamingResponse
 
-from farhelm_server.access import at_least
 from farhelm_server.audit.entries import AuditStore, Entry
 from farhelm_server.audit.log import AuditLog
+from farhelm_server.network.access import at_least
 
 MAX_PAGE = 200
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")

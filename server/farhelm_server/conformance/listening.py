@@ -7,7 +7,7 @@ from statistics import median
 from farhelm_protocol import Ack, GridTile, Lanes, RoadUsers, Stream, VehicleHello, VehicleState
 from farhelm_server.conformance.findings import Doubted, Failed, Steps, require
 from farhelm_server.conformance.probe import Heard, Probe
-from farhelm_server.vehicle_desk import MAX_HELLO_EPOCH
+from farhelm_server.core.desks.vehicle_desk import MAX_HELLO_EPOCH
 
 _SENSOR_STREAMS: dict[str, type[Stream]] = {"grid": GridTile, "tracks": RoadUsers, "lanes": Lanes}
 _STALL_S = 3.0

@@ -16,9 +16,9 @@ from starlette.types import Receive, Scope, Send
 from farhelm_protocol.recording.container import MAX_DURATION_S
 from farhelm_protocol.recording.entries import RecordingError
 from farhelm_protocol.recording.reader import Recording
-from farhelm_server.access import address_of, at_least
 from farhelm_server.audit.log import AuditLog
 from farhelm_server.identity import Identity
+from farhelm_server.network.access import address_of, at_least
 from farhelm_server.recordings.library import Drive
 from farhelm_server.recordings.playback import Playback, packed_stretch
 from farhelm_server.recordings.service import Recordings

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from farhelm_protocol import EmergencyStop, Lease, Reason, VehicleHello, VehicleSummary
-from farhelm_server.connection import OperatorConnection, VehicleConnection
-from farhelm_server.links import Links
-from farhelm_server.picture import Picture
-from farhelm_server.records import LeaseRecord, Person
+from farhelm_server.core.connection import OperatorConnection, VehicleConnection
+from farhelm_server.core.links import Links
+from farhelm_server.core.records import LeaseRecord, Person
+from farhelm_server.core.views.picture import Picture
 from farhelm_server.settings import TowerSettings
 from farhelm_server.witness import Witness
 

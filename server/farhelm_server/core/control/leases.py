@@ -1,7 +1,7 @@
 """Keeps the leases in the table that all towers share, and tells everyone concerned of a change.
 
 A lease changes only by compare-and-set, so of two racing changes one sees the other and is judged
-again. `control.py` has the rules for what operators ask.
+again. `requests.py` has the rules for what operators ask.
 """
 
 from collections.abc import Callable
@@ -9,11 +9,11 @@ from functools import partial
 
 from farhelm_protocol import Reason
 from farhelm_server.backend.interface import Outcome, Table
-from farhelm_server.closing import CloseCode
-from farhelm_server.errands import Errands
-from farhelm_server.records import LeaseRecord
-from farhelm_server.refusals import STORE_UNREACHABLE, RefusedError
-from farhelm_server.roster import Roster, Vehicle
+from farhelm_server.core.closing import CloseCode
+from farhelm_server.core.errands import Errands
+from farhelm_server.core.records import LeaseRecord
+from farhelm_server.core.refusals import STORE_UNREACHABLE, RefusedError
+from farhelm_server.core.roster import Roster, Vehicle
 
 MAX_ATTEMPTS = 4
 _CONTENDED = Reason(code="lease_contended", text="Others are changing this lease. Try again.")

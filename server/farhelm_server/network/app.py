@@ -9,16 +9,16 @@ from fastapi.exceptions import RequestValidationError
 from starlette.responses import JSONResponse
 
 from farhelm_protocol import QueuedHelp, VehicleSummary
-from farhelm_server.access import NoSignIn, at_least, identity_of
 from farhelm_server.accounts.gate import Gate
 from farhelm_server.accounts.routes import account_routes
 from farhelm_server.audit.routes import audit_routes
 from farhelm_server.backend.interface import BackendError
-from farhelm_server.guard import BodyLimit, PrivateAnswers, SiteGuard
 from farhelm_server.metrics import CONTENT_TYPE
+from farhelm_server.network.access import NoSignIn, at_least, identity_of
+from farhelm_server.network.guard import BodyLimit, PrivateAnswers, SiteGuard
+from farhelm_server.network.workstation import BUILT_PAGE, Workstation
 from farhelm_server.recordings.routes import DRIVES_PATH, drive_routes
 from farhelm_server.services import Services
-from farhelm_server.workstation import BUILT_PAGE, Workstation
 
 
 def create_app(services: Services, page: Path = BUILT_PAGE) -> FastAPI:

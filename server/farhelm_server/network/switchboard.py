@@ -9,9 +9,9 @@ from functools import partial
 
 from fastapi import WebSocket, WebSocketDisconnect
 
-from farhelm_server.direct_sockets import FRAMES_PER_TURN, DirectSocket
+from farhelm_server.core.tower import Close, CloseCode, Role, Tower
 from farhelm_server.identity import Identity
-from farhelm_server.tower import Close, CloseCode, Role, Tower
+from farhelm_server.network.direct_sockets import FRAMES_PER_TURN, DirectSocket
 
 SHAPED_TICK_S = 0.004
 """A shaped frame leaves on a tick, so the tick adds to the delay that was asked for."""

@@ -1,11 +1,11 @@
 """Who may have a vehicle: claims, releases, hand-overs and take-overs."""
 
 from farhelm_protocol import AskForControl, Claim, HandOver, Reason, Refusal, Release
-from farhelm_server.connection import OperatorConnection
-from farhelm_server.leases import Leases
-from farhelm_server.records import LeaseRecord, Person
-from farhelm_server.refusals import RefusedError
-from farhelm_server.roster import Roster, Vehicle
+from farhelm_server.core.connection import OperatorConnection
+from farhelm_server.core.control.leases import Leases
+from farhelm_server.core.records import LeaseRecord, Person
+from farhelm_server.core.refusals import RefusedError
+from farhelm_server.core.roster import Roster, Vehicle
 
 Request = Claim | Release | AskForControl | HandOver
 

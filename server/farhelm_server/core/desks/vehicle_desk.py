@@ -14,16 +14,16 @@ from farhelm_protocol import (
     Welcome,
 )
 from farhelm_protocol.codec import FromVehicle, by_type
-from farhelm_server.closing import CloseCode
-from farhelm_server.connection import VehicleConnection
-from farhelm_server.dispatch import Dispatcher
-from farhelm_server.fleet import FleetBoard
-from farhelm_server.help_queue import HelpQueue
-from farhelm_server.leases import Leases
-from farhelm_server.peers.post import Post
-from farhelm_server.picture import Picture
-from farhelm_server.roster import Elsewhere, Roster, Vehicle
-from farhelm_server.viewing import start_picture
+from farhelm_server.core.closing import CloseCode
+from farhelm_server.core.connection import VehicleConnection
+from farhelm_server.core.control.dispatch import Dispatcher
+from farhelm_server.core.control.leases import Leases
+from farhelm_server.core.peers.post import Post
+from farhelm_server.core.roster import Elsewhere, Roster, Vehicle
+from farhelm_server.core.views.fleet import FleetBoard
+from farhelm_server.core.views.help_queue import HelpQueue
+from farhelm_server.core.views.picture import Picture
+from farhelm_server.core.views.viewing import start_picture
 
 MAX_HELLO_EPOCH = 2**52  # leaves room to count on within what the wire can carry
 PROBE_INTERVAL_S = 1.0

@@ -25,15 +25,15 @@ from farhelm_protocol import (
 )
 from farhelm_protocol.codec import FromOperator
 from farhelm_protocol.messages.session import AccountRole
-from farhelm_server.closing import CloseCode
-from farhelm_server.connection import OperatorConnection
-from farhelm_server.control import Control
-from farhelm_server.dispatch import Dispatcher
-from farhelm_server.fleet import FleetBoard
-from farhelm_server.records import Person
-from farhelm_server.refusals import RefusedError, refusal, refusal_of
-from farhelm_server.roster import Roster
-from farhelm_server.viewing import start_picture
+from farhelm_server.core.closing import CloseCode
+from farhelm_server.core.connection import OperatorConnection
+from farhelm_server.core.control.dispatch import Dispatcher
+from farhelm_server.core.control.requests import Control
+from farhelm_server.core.records import Person
+from farhelm_server.core.refusals import RefusedError, refusal, refusal_of
+from farhelm_server.core.roster import Roster
+from farhelm_server.core.views.fleet import FleetBoard
+from farhelm_server.core.views.viewing import start_picture
 
 _OPEN_TO_VIEWERS = (Watch, EmergencyStop)
 """Whoever sees a danger may stop the vehicle."""

@@ -12,12 +12,12 @@ from farhelm_protocol import (
     Reason,
     ShapeLink,
 )
-from farhelm_server.control import require_holder, require_no_other_holder
-from farhelm_server.peers.letters import Forwarded
-from farhelm_server.peers.post import Post
-from farhelm_server.records import Person
-from farhelm_server.refusals import RefusedError
-from farhelm_server.roster import Roster, Vehicle
+from farhelm_server.core.control.requests import require_holder, require_no_other_holder
+from farhelm_server.core.peers.letters import Forwarded
+from farhelm_server.core.peers.post import Post
+from farhelm_server.core.records import Person
+from farhelm_server.core.refusals import RefusedError
+from farhelm_server.core.roster import Roster, Vehicle
 
 MAX_UNANSWERED_INTENTS = 256
 MAX_UNANSWERED_STOPS = 16

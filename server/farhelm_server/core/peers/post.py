@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from farhelm_server.backend.interface import Bus
-from farhelm_server.peers.letters import Bulletin, Letter, Relayed, seal
+from farhelm_server.core.peers.letters import Bulletin, Letter, Relayed, seal
 
 
 @dataclass

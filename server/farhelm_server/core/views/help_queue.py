@@ -11,9 +11,9 @@ from farhelm_protocol import HelpRequest, QueuedHelp
 from farhelm_protocol.messages.help import Urgency
 from farhelm_protocol.messages.session import MAX_VEHICLES
 from farhelm_server.backend.interface import Table
-from farhelm_server.errands import Errands
-from farhelm_server.records import CallRecord
-from farhelm_server.roster import Roster, Vehicle
+from farhelm_server.core.errands import Errands
+from farhelm_server.core.records import CallRecord
+from farhelm_server.core.roster import Roster, Vehicle
 
 REWRITE_S = 10.0
 _MAX_WAITED_S = 1e9

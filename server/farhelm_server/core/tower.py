@@ -1,6 +1,6 @@
 """The tower's core. It does no I/O and reads no clock: frames and the time go in, frames come out.
 
-`switchboard.py` runs it on real sockets, and the simulator's lockstep runner in simulated time.
+The switchboard runs it on real sockets, and the simulator's lockstep runner in simulated time.
 """
 
 import itertools
@@ -13,8 +13,8 @@ from functools import partial
 from farhelm_protocol import Fleet, LinkShape, Reason
 from farhelm_server.backend.interface import Backend
 from farhelm_server.backend.local import LocalBackend
-from farhelm_server.closing import Close, CloseCode
-from farhelm_server.connection import (
+from farhelm_server.core.closing import Close, CloseCode
+from farhelm_server.core.connection import (
     TEXT_FRAME,
     Connection,
     OperatorConnection,
@@ -23,23 +23,23 @@ from farhelm_server.connection import (
     VehicleConnection,
     VideoSource,
 )
-from farhelm_server.control import Control
-from farhelm_server.dispatch import Dispatcher
-from farhelm_server.errands import Errands
-from farhelm_server.fleet import FleetBoard
-from farhelm_server.help_queue import HelpQueue
+from farhelm_server.core.control.dispatch import Dispatcher
+from farhelm_server.core.control.leases import Leases
+from farhelm_server.core.control.requests import Control
+from farhelm_server.core.desks.operator_desk import OperatorDesk
+from farhelm_server.core.desks.peer_desk import PeerDesk
+from farhelm_server.core.desks.vehicle_desk import VehicleDesk
+from farhelm_server.core.desks.video_desk import VideoDesk
+from farhelm_server.core.errands import Errands
+from farhelm_server.core.peers.post import Post
+from farhelm_server.core.refusals import STORE_UNREACHABLE, TOWER_STOPPING
+from farhelm_server.core.roster import Roster
+from farhelm_server.core.rota import Rota
+from farhelm_server.core.views.fleet import FleetBoard
+from farhelm_server.core.views.help_queue import HelpQueue
+from farhelm_server.core.views.video_viewer import VideoViewer
 from farhelm_server.identity import ANYONE, Identity
-from farhelm_server.leases import Leases
-from farhelm_server.operator_desk import OperatorDesk
-from farhelm_server.peers.peer_desk import PeerDesk
-from farhelm_server.peers.post import Post
-from farhelm_server.refusals import STORE_UNREACHABLE, TOWER_STOPPING
-from farhelm_server.roster import Roster
-from farhelm_server.rota import Rota
 from farhelm_server.settings import TowerSettings
-from farhelm_server.vehicle_desk import VehicleDesk
-from farhelm_server.video_desk import VideoDesk
-from farhelm_server.video_viewer import VideoViewer
 from farhelm_server.witness import Witness
 
 __all__ = ["Close", "CloseCode", "Role", "Tower"]

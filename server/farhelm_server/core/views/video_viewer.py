@@ -4,7 +4,7 @@ import math
 from collections import deque
 
 from farhelm_protocol.messages.video import VideoFrame, WatchVideo
-from farhelm_server.connection import Connection
+from farhelm_server.core.connection import Connection
 from farhelm_server.settings import TowerSettings
 
 ABSENT_AFTER_S = 3.0

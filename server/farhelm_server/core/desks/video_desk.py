@@ -12,12 +12,12 @@ from farhelm_protocol.messages.video import (
     VideoHello,
     WatchVideo,
 )
-from farhelm_server.closing import CloseCode
-from farhelm_server.connection import Connection, VideoSource
-from farhelm_server.peers.letters import Relayed
-from farhelm_server.peers.post import Post
-from farhelm_server.roster import Roster, Vehicle
-from farhelm_server.video_viewer import VideoViewer
+from farhelm_server.core.closing import CloseCode
+from farhelm_server.core.connection import Connection, VideoSource
+from farhelm_server.core.peers.letters import Relayed
+from farhelm_server.core.peers.post import Post
+from farhelm_server.core.roster import Roster, Vehicle
+from farhelm_server.core.views.video_viewer import VideoViewer
 
 KEY_FRAME_INTERVAL_S = 10.0
 """A recording can begin, and be sought in, only at a key frame."""

@@ -7,7 +7,7 @@ from pydantic import Field, TypeAdapter
 
 from farhelm_protocol import Feed, VehicleSummary
 from farhelm_protocol.messages.base import Count, Name, Record
-from farhelm_server.records import Person
+from farhelm_server.core.records import Person
 
 
 class Listing(Record):

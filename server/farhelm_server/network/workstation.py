@@ -6,7 +6,7 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
-BUILT_PAGE = Path(__file__).parent / "static"
+BUILT_PAGE = Path(__file__).parents[1] / "static"
 
 _SECURITY_HEADERS = {
     "Content-Security-Policy": (

@@ -18,11 +18,11 @@ from farhelm_protocol import (
 )
 from farhelm_protocol.channel import ACK_INTERVAL_S, BacklogError, Channel
 from farhelm_protocol.messages.video import VideoHello
-from farhelm_server.closing import Close, CloseCode
+from farhelm_server.core.closing import Close, CloseCode
+from farhelm_server.core.links import Link, Links
+from farhelm_server.core.records import Person
 from farhelm_server.identity import ANYONE, Identity
-from farhelm_server.links import Link, Links
 from farhelm_server.rate_limit import RateLimit
-from farhelm_server.records import Person
 from farhelm_server.settings import TowerSettings
 
 Role = Literal["vehicle", "operator", "vehicle_video", "operator_video"]

@@ -1,8 +1,8 @@
 """Starting a viewer's picture of a vehicle afresh."""
 
-from farhelm_server.connection import OperatorConnection
-from farhelm_server.fleet import FleetBoard
-from farhelm_server.roster import Vehicle
+from farhelm_server.core.connection import OperatorConnection
+from farhelm_server.core.roster import Vehicle
+from farhelm_server.core.views.fleet import FleetBoard
 
 
 def start_picture(

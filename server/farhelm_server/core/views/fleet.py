@@ -8,11 +8,11 @@ import msgpack
 
 from farhelm_protocol import MAX_FRAME_BYTES, Fleet, Reason, VehicleSummary
 from farhelm_protocol.messages.session import MAX_ALERTS
-from farhelm_server.connection import OperatorConnection
-from farhelm_server.help_queue import HelpQueue
-from farhelm_server.roster import Roster, Vehicle
-from farhelm_server.rota import Rota
-from farhelm_server.whereabouts import whereabouts
+from farhelm_server.core.connection import OperatorConnection
+from farhelm_server.core.roster import Roster, Vehicle
+from farhelm_server.core.rota import Rota
+from farhelm_server.core.views.help_queue import HelpQueue
+from farhelm_server.core.views.whereabouts import whereabouts
 
 UPLINK_AVERAGING_S = 1.0
 VEHICLES_PER_POLL = 4

@@ -17,9 +17,10 @@ from farhelm_protocol import (
     decode,
     encode,
 )
-from farhelm_server.dispatch import Dispatcher
-from farhelm_server.fleet import FleetBoard
-from farhelm_server.peers.letters import (
+from farhelm_server.core.control.dispatch import Dispatcher
+from farhelm_server.core.desks.vehicle_desk import VehicleDesk
+from farhelm_server.core.desks.video_desk import VideoDesk
+from farhelm_server.core.peers.letters import (
     Bulletin,
     Forwarded,
     Listing,
@@ -27,13 +28,12 @@ from farhelm_server.peers.letters import (
     Returned,
     unseal,
 )
-from farhelm_server.peers.post import Peer, Post
-from farhelm_server.picture import Picture
-from farhelm_server.records import Person
-from farhelm_server.refusals import RefusedError, refusal_of
-from farhelm_server.roster import Elsewhere, Roster
-from farhelm_server.vehicle_desk import VehicleDesk
-from farhelm_server.video_desk import VideoDesk
+from farhelm_server.core.peers.post import Peer, Post
+from farhelm_server.core.records import Person
+from farhelm_server.core.refusals import RefusedError, refusal_of
+from farhelm_server.core.roster import Elsewhere, Roster
+from farhelm_server.core.views.fleet import FleetBoard
+from farhelm_server.core.views.picture import Picture
 
 LEASE_LAG_S = 1.0
 """How long an intent waits for the news of its own lease, which comes by another way."""

@@ -1,0 +1,1 @@
+"""Who controls a vehicle, and how their commands reach it."""

@@ -1,0 +1,1 @@
+"""What is done with the frames of each kind of peer."""

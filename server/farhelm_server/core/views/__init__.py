@@ -1,0 +1,1 @@
+"""What operators are shown: the fleet, the calls for help, and one vehicle with its video."""
