@@ -128,6 +128,44 @@ def test_a_holder_who_walks_away_ends_the_drive_and_starts_another_on_returning(
     assert outcomes(scene.recordings()) == ["abandoned", "tower_stopped"]
 
 
+def test_a_drive_that_began_with_its_holders_return_ends_as_released(scene):
+    ada = scene.driver()
+    ada.attending = None
+    scene.pass_time(10)
+    ada.attending = "car-1"
+    scene.pass_time(1)
+    ada.send(wire.Release(vehicle="car-1"))
+    scene.pass_time(2)
+    assert outcomes(scene.recordings()) == ["abandoned", "released"]
+
+
+def test_restarting_a_simulated_vehicle_is_no_drive_but_engaging_it_is(scene):
+    def restart(boot):
+        scene.car.hang_up()
+        scene.car = scene.vehicle(boot=boot, scenarios=[wire.ScenarioChoice(id="a", title="A")])
+        scene.pass_time(1)
+
+    restart("boot-2")
+    ada = scene.viewer()
+    for boot in ("boot-3", "boot-4"):
+        load = ada.intend(wire.LoadScenario, scenario="a")
+        ada.send(wire.Claim(vehicle="car-1"))  # as the page does
+        ada.attending = "car-1"
+        scene.car.send(wire.IntentResult(id=load.id))
+        scene.pass_time(0.5)
+        restart(boot)
+    assert scene.scribe.takes == {}
+    ada.intend(wire.Engage, mode="corridor")
+    scene.pass_time(1, speed=2)
+    scene.pass_time(0.5)
+    restart("boot-5")
+    ada.send(wire.Release(vehicle="car-1"))
+    scene.pass_time(2)
+    (rows,) = scene.recordings()
+    assert files.on_topic(rows, "/tower/lease")[0]["holder"] == "Ada"
+    assert files.on_topic(rows, "/command/engage") and outcomes([rows]) == ["vehicle_restarted"]
+
+
 def test_a_disk_that_falls_behind_ends_the_file_instead_of_leaving_a_hole(tmp_path):
     scene = Scene(tmp_path, max_queued_bytes=50_000)
     ada = scene.driver()

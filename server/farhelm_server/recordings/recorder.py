@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from farhelm_protocol import (
     EmergencyStop,
+    Engage,
     HandBack,
     IntentResult,
     Lease,
@@ -26,7 +27,7 @@ class _Drive:
     """When the vehicle last moved or was engaged, or a stop was sent."""
     attended_at: float
     """When an operator last had control and was there, or sent a stop."""
-    outcome: str = "stopped"
+    outcome: str
     """What it will be called if it ends with nobody in control."""
     hand_back: str | None = None
     awaited_stop: str | None = None
@@ -55,8 +56,8 @@ class Recorder(Transcriber):
             return
         if type(item) is Lease:
             watched.held = item.holder is not None
-        if watched.drive is None and _begins_a_drive(item):
-            watched.drive = _Drive(now, now)
+        if watched.drive is None and _begins_a_drive(item, watched.opening):
+            watched.drive = _Drive(now, now, "released" if watched.held else "stopped")
             watched.drive.take = self._scribe.begin(vehicle, watched.opening.items(), now)
         if drive := watched.drive:
             _follow(drive, item, now)
@@ -113,11 +114,18 @@ class Recorder(Transcriber):
         watched.drive = None
 
 
-def _begins_a_drive(item: Item) -> bool:
+def _begins_a_drive(item: Item, opening: Opening) -> bool:
     """A command too, for a watcher's stop and for a holder who had been away."""
     if type(item) is Commanded:
-        return item.tower_refusal is None and type(item.command) is not LoadScenario
-    return type(item) is Lease and item.holder is not None
+        if item.tower_refusal or type(item.command) is LoadScenario:
+            return False
+        if type(item.command) in (Engage, EmergencyStop):
+            return True
+    elif type(item) is not Lease or item.holder is None:
+        return False
+    # Whoever restarts a simulated vehicle takes control of it in passing, and keeps it afterwards.
+    state = opening.newest(VehicleState)
+    return not opening.hello.scenarios or (type(state) is VehicleState and state.phase == "engaged")
 
 
 def _follow(drive: _Drive, item: Item, now: float) -> None:
