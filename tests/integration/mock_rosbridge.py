@@ -26,6 +26,9 @@ TYPES = {
     "/grid": "nav_msgs/msg/OccupancyGrid",
     "/camera/image_rect/compressed": "sensor_msgs/msg/CompressedImage",
     "/drive": "ackermann_msgs/msg/AckermannDriveStamped",
+    "/farhelm/help": "std_msgs/msg/String",
+    "/farhelm/danger": "std_msgs/msg/String",
+    "/farhelm/handed_back": "std_msgs/msg/Bool",
 }
 DRIVE_FIELDS = {"steering_angle", "steering_angle_velocity", "speed", "acceleration", "jerk"}
 SCANNER_AHEAD_M = 0.16
@@ -48,9 +51,11 @@ class MockRosbridge:
     def __init__(self, scenario):
         self.world = Simulation(scenario)
         self.drives, self.complaints = [], []
+        self.hand_backs = []
+        """Each flag, with the number of drive commands that had come before it."""
         self.grid_frame = "odom"
         self._walls = shapely.union_all([each.area for each in scenario.obstacles])
-        self._subscribers, self._sockets, self._lock = {}, set(), threading.Lock()
+        self._subscribers, self._sockets = {}, set()
         self._server = serve(self._serve, "127.0.0.1", 0)
         self.url = f"ws://127.0.0.1:{self._server.socket.getsockname()[1]}"
         self._ended, self._began = threading.Event(), time.monotonic()
@@ -69,6 +74,11 @@ class MockRosbridge:
         for socket in self._sockets.copy():
             socket.close()
 
+    def say(self, topic, data):
+        """As the vehicle's own automation. Nothing comes of it until somebody has subscribed."""
+        self._publish(topic, lambda: {"data": data})
+        return topic in self._subscribers
+
     def _serve(self, socket):
         advertised = set()
         self._sockets.add(socket)
@@ -80,8 +90,12 @@ class MockRosbridge:
                     advertised.add(topic)
                 elif op == "subscribe" and request["type"] == TYPES[topic]:
                     self._subscribers[topic] = socket
-                elif op == "publish" and topic in advertised and _is_drive(request["msg"]):
+                elif op != "publish" or topic not in advertised:
+                    self.complaints.append(request)
+                elif topic == "/drive" and _is_drive(request["msg"]):
                     self.drives.append(request["msg"]["drive"])
+                elif topic == "/farhelm/handed_back" and _is_bool(request["msg"]):
+                    self.hand_backs.append((request["msg"]["data"], len(self.drives)))
                 else:
                     self.complaints.append(request)
 
@@ -161,3 +175,7 @@ def _is_drive(message):
     numbers = all(type(value) in (int, float) for value in message["drive"].values())
     headed = set(message) == {"header", "drive"} and set(message["header"]) <= {"stamp", "frame_id"}
     return numbers and headed and set(message["drive"]) <= DRIVE_FIELDS
+
+
+def _is_bool(message):
+    return list(message) == ["data"] and type(message["data"]) is bool

@@ -1,6 +1,7 @@
 import asyncio
 import math
 import time
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -9,15 +10,18 @@ from tests.driving.streets import box, scenario_of
 from tests.integration.mock_rosbridge import ORANGE, MockRosbridge, header
 from tests.integration.rig import LENIENT, operator_at, until
 
-from farhelm_agent import FREE, OCCUPIED, UNKNOWN, Actuation, load_profile
+from farhelm_agent import FREE, OCCUPIED, UNKNOWN, Actuation, HelpCall, load_profile
+from farhelm_agent.agent import Agent
 from farhelm_agent.files import InputError
 from farhelm_agent.hosting.guard import GuardedVehicle
 from farhelm_agent.hosting.host import host, warm_up
 from farhelm_agent.rosbridge import RosVehicle, messages
-from farhelm_agent.rosbridge.config import ScanTopic
+from farhelm_agent.rosbridge.calls import Calls
+from farhelm_agent.rosbridge.config import HelpTopic, ScanTopic
 from farhelm_agent.rosbridge.drive import Drive
-from farhelm_agent.settings import SafetySettings
+from farhelm_agent.settings import AgentSettings, SafetySettings
 from farhelm_agent.settings_file import load_settings
+from farhelm_protocol import HandBack
 from farhelm_server.serve import TowerServer
 from farhelm_server.settings import TowerSettings
 
@@ -93,6 +97,79 @@ def test_a_turned_grid_and_a_picture_arrive_and_a_foreign_frame_is_a_fault(tmp_p
     assert "its frame is 'map', not the odometry's" in fault
 
 
+def test_the_automation_calls_for_help_and_gets_the_vehicle_back_until_it_calls_again(tmp_path):
+    def tick():
+        agent.control(time.monotonic())
+        return agent.help_line.news(time.monotonic())
+
+    def flag_turns(value):
+        count = len(bridge.hand_backs)
+        until(lambda: not tick() and sum(f == value for f, _ in bridge.hand_backs[count:]) > 4)
+
+    settings = AgentSettings(safety=SafetySettings(max_call_s=60))
+    with MockRosbridge(scenario_of(HALL)) as bridge:
+        vehicle = GuardedVehicle(RosVehicle(config_for(bridge, tmp_path)), settings.safety)
+        agent = Agent("ros", "boot", vehicle, settings)
+        vehicle.start()
+        until(lambda: bridge.say("/farhelm/help", "A box is in the way"))
+        bridge.say("/farhelm/help", "A box is in the way")  # the first may have met no subscriber
+        first = until(tick).request
+        until(lambda: tick() or agent.pilot.view())
+        agent.pilot.supervisor.lease(1, time.monotonic())
+        back = HandBack(id="a", vehicle="ros", epoch=1, view_stamp=time.monotonic())
+        assert agent.intents.answer(back, time.monotonic()).refusal is None
+        flag_turns(True)
+        bridge.say("/farhelm/help", "A box is in the way")  # a repetition is no new call
+        flag_turns(True)
+        bridge.say("/farhelm/help", "")
+        assert until(tick).request is None
+        bridge.say("/farhelm/help", "A box is in the way")
+        second = until(tick).request
+        flag_turns(False)
+        vehicle.close()
+    assert (first.reason, first.urgency) == (second.reason, "normal")
+    assert (first.reason, first.id != second.id) == ("A box is in the way", True)
+    assert [flag for flag, _ in groupby(flag for flag, _ in bridge.hand_backs)][-2:] == [
+        True,
+        False,
+    ]
+    (silent_from,) = {drives for flag, drives in bridge.hand_backs if flag}
+    assert len(bridge.drives) > silent_from and bridge.drives[-1]["speed"] == 0
+    assert not bridge.complaints
+
+
+def test_the_most_urgent_call_counts_and_without_its_topic_a_hand_back_holds_the_vehicle(tmp_path):
+    def called():
+        return ros.sense(time.monotonic()).help
+
+    text = EXAMPLE.replace("[hand_back]", '[[help]]\nurgency = "high"\n#')
+    with MockRosbridge(scenario_of(HALL)) as bridge:
+        ros = RosVehicle(config_for(bridge, tmp_path, text.replace("handed_back", "danger")))
+        until(lambda: ros.sense(time.monotonic()).fault is None)
+        until(lambda: bridge.say("/farhelm/danger", ""))
+        assert called() is None
+        bridge.say("/farhelm/danger", "On the rails")
+        bridge.say("/farhelm/help", "Stuck")
+        until(lambda: called() == HelpCall("On the rails", "high"))
+        bridge.say("/farhelm/danger", " ")
+        until(lambda: called() == HelpCall("Stuck", "normal"))
+        ros.actuate(Actuation(0.0, -1.0, handed_back=True), time.monotonic())
+        assert until(lambda: bridge.drives)[0]["speed"] == 0
+        bridge.say("/farhelm/help", 7)
+        fault = until(lambda: ros.sense(time.monotonic()).fault)
+        ros.close()
+        ros.cameras.close()
+    assert fault == "/farhelm/help is not a usable std_msgs/msg/String: data is not a string"
+
+
+def test_a_withdrawal_shows_even_if_the_same_call_follows_at_once():
+    topic = HelpTopic(topic="/help")
+    calls = Calls([topic])
+    for arrival, data in [(1.0, "Stuck"), (5.0, ""), (5.001, "Stuck")]:
+        calls.take(topic, {"data": data}, arrival)
+    assert [calls.most_urgent(now) for now in (5.1, 5.3)] == [None, HelpCall("Stuck")]
+
+
 def test_messages_that_were_held_up_count_as_old_and_a_reset_ros_clock_is_followed():
     clock, stamps = messages.RosClock(), []
     for sent, arrived in [(50.0, 7.0), (50.1, 7.1), (50.2, 9.0), (1.0, 9.1)]:
@@ -129,6 +206,8 @@ def test_the_set_speed_is_signed_does_not_wind_up_and_is_zero_under_full_braking
         ('"/scan"', '"/odom"', "the topic /odom is given twice"),
         ('"/drive"', '"/the drive"', "drive.topic: should be a topic's name"),
         (SCAN_TABLE, "", "give either a [grid] or at least one [[scan]]"),
+        ('"/farhelm/help"', '"/drive"', "the topic /drive is given twice"),
+        ('"normal"', '"now"', "urgency"),
         ("fx = 420", "fz = 420", "unknown key 'fz'"),
     ],
 )

@@ -23,8 +23,9 @@ _log = logging.getLogger(__name__)
 class Subscription(NamedTuple):
     topic: str
     type: str
-    period_ms: int
-    """rosbridge sends no more often than this."""
+    period_ms: int | None
+    """rosbridge sends the newest, no more often than this. None is for a topic of events, of
+    which all are sent, and none need come."""
     take: Callable[[Json, float], None]
     """Called on the bridge's thread with each message and its time of arrival."""
 
@@ -41,7 +42,9 @@ class Bridge:
         self._socket: ClientConnection | None = None
         self._link_problem = "not connected yet"
         self._topic_problems = {
-            topic: f"Nothing has come on {topic}" for topic in self._subscriptions
+            each.topic: f"Nothing has come on {each.topic}"
+            for each in subscriptions
+            if each.period_ms
         }
         self._closed = threading.Event()
         threading.Thread(target=self._stay_connected, name="rosbridge", daemon=True).start()
@@ -85,7 +88,7 @@ class Bridge:
         for topic, kind in self._published.items():
             socket.send(json.dumps({"op": "advertise", "id": topic, "topic": topic, "type": kind}))
         for topic, kind, period_ms, _ in self._subscriptions.values():
-            newest_only = {"throttle_rate": period_ms, "queue_length": 1}
+            newest_only = {"throttle_rate": period_ms, "queue_length": 1} if period_ms else {}
             request = {"op": "subscribe", "id": topic, "topic": topic, "type": kind}
             socket.send(json.dumps(request | newest_only))
         self._socket = socket

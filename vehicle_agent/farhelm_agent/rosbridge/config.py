@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 from farhelm_agent.files import Document, Table
 from farhelm_agent.geography import is_metric_projection
 from farhelm_protocol import Camera
+from farhelm_protocol.messages.help import Urgency
 
 
 def _check_url(url: str) -> str:
@@ -66,6 +67,10 @@ class DriveTopic(Topic):
     frame_id: Annotated[str, Field(max_length=255)] = "base_link"
 
 
+class HelpTopic(Topic):
+    urgency: Urgency = "normal"
+
+
 class AnchorTable(Table):
     crs: Annotated[str, Field(max_length=2000), AfterValidator(_check_crs)]
     x: _Coordinate = 0.0
@@ -81,13 +86,17 @@ class Config(Document):
     grid: GridTopic | None = None
     scan: Annotated[list[ScanTopic], Field(max_length=8)] = []
     camera: Annotated[list[CameraTopic], Field(max_length=32)] = []
+    help: Annotated[list[HelpTopic], Field(max_length=8)] = []
+    hand_back: Topic | None = None
+    """Without it, the vehicle is held at rest after a hand-back."""
     anchor: AnchorTable | None = None
 
     @model_validator(mode="after")
     def _check_inputs(self) -> Self:
         if (self.grid is None) == (not self.scan):
             raise ValueError("give either a [grid] or at least one [[scan]]")
-        used = [self.odometry, self.drive, self.grid, *self.scan, *self.camera]
+        used: list[Topic | None] = [self.odometry, self.drive, self.grid, self.hand_back]
+        used += [*self.scan, *self.camera, *self.help]
         topics = [each.topic for each in used if each]
         if twice := [topic for topic in topics if topics.count(topic) > 1]:
             raise ValueError(f"the topic {twice[0]} is given twice")

@@ -12,6 +12,7 @@ from farhelm_agent.geography import Anchor
 from farhelm_agent.profiles import BUILTIN_PROFILES, load_profile
 from farhelm_agent.rosbridge import messages
 from farhelm_agent.rosbridge.bridge import Bridge, Json, Subscription
+from farhelm_agent.rosbridge.calls import Calls
 from farhelm_agent.rosbridge.config import Config, GridTopic, ScanTopic
 from farhelm_agent.rosbridge.drive import Drive
 from farhelm_agent.vehicle import Actuation, Frame, Grid, LaserScan, Odometry, Readings
@@ -23,7 +24,9 @@ _GRID = "nav_msgs/msg/OccupancyGrid", 90
 _SCAN = "sensor_msgs/msg/LaserScan", 45
 _IMAGE = "sensor_msgs/msg/CompressedImage", 35
 """Each with the least time between two messages, in milliseconds."""
+_HELP = "std_msgs/msg/String", None
 _DRIVE = "ackermann_msgs/msg/AckermannDriveStamped"
+_HAND_BACK = "std_msgs/msg/Bool"
 
 
 class RosVehicle:
@@ -38,22 +41,33 @@ class RosVehicle:
         self._frames: dict[str, Frame] = {}
         self._grid: Grid | None = None
         self._scans: list[LaserScan | None] = [None] * len(given.scan)
+        self._calls = Calls(given.help)
         wanted = [Subscription(given.odometry.topic, *_ODOMETRY, self._take_odometry)]
         if given.grid:
             wanted += [Subscription(given.grid.topic, *_GRID, partial(self._take_grid, given.grid))]
         for index, scan in enumerate(given.scan):
             wanted += [Subscription(scan.topic, *_SCAN, partial(self._take_scan, index, scan))]
-        self._bridge = Bridge(given.url, wanted, {given.drive.topic: _DRIVE})
+        for call in given.help:
+            wanted += [Subscription(call.topic, *_HELP, partial(self._calls.take, call))]
+        published = {given.drive.topic: _DRIVE}
+        if given.hand_back:
+            published[given.hand_back.topic] = _HAND_BACK
+        self._bridge = Bridge(given.url, wanted, published)
         self.cameras = _RosCameras(given, self._clock) if given.camera else None
 
     def sense(self, now: float) -> Readings:
         scans = [scan for scan in self._scans if scan]
         scans = scans if len(scans) == len(self._scans) else []
-        return Readings(self._odometry, self._grid, scans=scans, fault=self._bridge.problem)
+        fault, call = self._bridge.problem, self._calls.most_urgent(now)
+        return Readings(self._odometry, self._grid, scans=scans, fault=fault, help=call)
 
     def actuate(self, actuation: Actuation, now: float) -> None:
         topic, speed = self._config.drive, self._odometry.speed if self._odometry else 0.0
         drive = self._drive.command(actuation, speed, now)
+        if hand_back := self._config.hand_back:
+            self._bridge.publish(hand_back.topic, {"data": actuation.handed_back})
+            if actuation.handed_back:
+                return  # holding the vehicle at rest would fight its own automation
         # rosbridge stamps a header that has no stamp with the ROS time.
         self._bridge.publish(topic.topic, {"header": {"frame_id": topic.frame_id}, "drive": drive})
 
