@@ -1,11 +1,11 @@
 """Drives the missions with the Bertha planner, and prints what its cycles cost in CPU time."""
 
 import argparse
+import os
 import time
 from pathlib import Path
 
 import numpy as np
-from missions import MISSIONS
 
 from farhelm_agent.planning.bertha.planner import Bertha
 from farhelm_agent.planning.cycle import Guidance, PlannedMotion, PlanRequest
@@ -17,6 +17,8 @@ from farhelm_agent.world.prediction import Prediction
 from farhelm_protocol import LinkShape
 from farhelm_sim.drive import drive, outcome_of
 from farhelm_sim.scenario import load_scenario
+
+MISSIONS = Path(os.environ.get("FARHELM_DATA", "../shared")) / "missions"
 
 cycles: list[tuple[float, bool]] = []
 """Milliseconds, and whether the cycle gave a new trajectory."""

@@ -10,6 +10,7 @@ import typer
 
 from farhelm_cli import options, outputs
 from farhelm_cli.errors import fail
+from farhelm_cli.progress import INTERRUPTED, progress_bars
 
 if TYPE_CHECKING:
     from farhelm_sim.campaign.folder import Folder
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
     from farhelm_sim.campaign.schedule import Conditions
 
 _RTTS_MS = ("0", "300", "1000", "2000")
-_INTERRUPTED = 130
 
 
 def evaluate(
@@ -100,7 +100,7 @@ def evaluate(
             alarming = _report(folder, as_json)
     except InputError as error:
         fail(str(error))
-    raise typer.Exit(int(alarming) if finished else _INTERRUPTED)
+    raise typer.Exit(int(alarming) if finished else INTERRUPTED)
 
 
 def _cores() -> int:
@@ -177,33 +177,24 @@ def _drive(trials: "list[tuple[Trial, str]]", folder: "Folder", jobs: int) -> bo
     from concurrent.futures.process import BrokenProcessPool
     from contextlib import closing
 
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
     from farhelm_sim.campaign.workers import driven
 
     if not trials:
         return True
-    console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    bar = progress_bars()
     try:
         # Once here, or every worker would compile the same kernels.
         options.compile_kernels()
-        with (
-            Progress(
-                *columns, console=console, refresh_per_second=1, speed_estimate_period=900
-            ) as bar,
-            closing(driven(trials, jobs)) as drives,
-        ):
+        with bar, closing(driven(trials, jobs)) as drives:
             task = bar.add_task("Driving", total=len(trials))
             for drive in drives:
                 folder.add(drive)
                 bar.advance(task)
                 if drive.alarming:
-                    console.print(f"{'Contact' if drive.figures else 'Crash'}: {drive.command}")
+                    bar.print(f"{'Contact' if drive.figures else 'Crash'}: {drive.command}")
     except (KeyboardInterrupt, BrokenProcessPool) as error:
         cause = "Interrupted" if isinstance(error, KeyboardInterrupt) else "A worker was killed"
-        console.print(f"{cause}. The same command carries on from here.")
+        bar.print(f"{cause}. The same command carries on from here.")
         return False
     return True
 

@@ -14,9 +14,9 @@ import typer
 
 from farhelm_cli import options, outputs
 from farhelm_cli.errors import fail
+from farhelm_cli.progress import INTERRUPTED, progress_bars
 
 _LIBRARIES = {"torch": "PyTorch", "optuna": "Optuna"}
-_INTERRUPTED = 130
 
 
 def train(
@@ -73,12 +73,12 @@ def train(
     from farhelm_sim.training.session import Session
 
     try:
-        with outputs.writing(), _progress_bars() as stage:
+        with outputs.writing(), _stages() as stage:
             results = Session(seed, effort, stage).run(out, scenarios)
     except KeyboardInterrupt:
         kept = f"{out / WEIGHTS} is complete" if (out / WEIGHTS).exists() else "Nothing was written"
         typer.echo(f"Interrupted. {kept}.", err=True)
-        raise typer.Exit(_INTERRUPTED) from None
+        raise typer.Exit(INTERRUPTED) from None
     if as_json:
         typer.echo(results.model_dump_json())
         return
@@ -89,17 +89,12 @@ def train(
 
 
 @contextmanager
-def _progress_bars() -> Iterator[Callable[[str, int], Callable[[], None]]]:
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    console = Console(stderr=True)
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=console, refresh_per_second=1) as bars:
+def _stages() -> Iterator[Callable[[str, int], Callable[[], None]]]:
+    with progress_bars() as bars:
 
         def stage(name: str, steps: int) -> Callable[[], None]:
-            if not console.is_terminal:
-                console.print(name)
+            if not bars.console.is_terminal:
+                bars.print(name)
             return partial(bars.advance, bars.add_task(name, total=steps))
 
         yield stage

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,33 +20,9 @@ from farhelm_sim.operators.direct import DirectOperator
 from farhelm_sim.operators.goal import GoalOperator
 from farhelm_sim.operators.suggest import SuggestOperator
 from farhelm_sim.operators.virtual import VirtualOperator
+from farhelm_sim.reports.outcome import Outcome
 from farhelm_sim.scenario import Scenario
 from farhelm_sim.simulation import Simulation
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """`farhelm run --json` prints these, so fields may be added but never changed."""
-
-    arrived: bool
-    contacts: int
-    time_s: float
-    min_clearance_m: float
-    operator_actions: int
-    gate_interventions: int
-    uplink_kbit_s: float
-    max_accel_mps2: float
-    max_lateral_accel_mps2: float
-    removed_traffic: int
-    stop_reason: str | None
-    """What was touched, or the vehicle's last reason, where it did not arrive."""
-    chomp_takeover_share: float | None = None
-    """Of the learned planner's cycles, those whose path was CHOMP's. None if it planned none."""
-
-    @property
-    def succeeded(self) -> bool:
-        return self.arrived and not self.contacts
-
 
 _INDIRECT: dict[Mode, Callable[[Array, VehicleProfile, int], Operator]] = {
     "corridor": CorridorOperator,

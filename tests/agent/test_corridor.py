@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from tests.agent.scenes import CAR, corridor, footprint
 
+from farhelm_agent.geometry.eta3 import eta3_path
 from farhelm_agent.geometry.path import pose_at, through
 from farhelm_agent.modes.corridor_shape import legs_of
-from farhelm_agent.modes.eta3 import eta3_path
 from farhelm_agent.reasons import RefusedError
 from farhelm_protocol import Corridor, Pose
 from farhelm_protocol.frames import wrap_angle

@@ -1,4 +1,5 @@
 from collections import Counter
+from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,7 @@ from farhelm_sim.simulation import Simulation
 
 
 def drive(scenario, rtt_ms, time_s, mode="goal", **changed):
-    values = dict.fromkeys(Figures.model_fields, 0) | {"stop_reason": None, "arrived": True}
+    values = {each.name: 0 for each in fields(Figures)} | {"stop_reason": None, "arrived": True}
     figures = Figures(**values | {"time_s": time_s, "cycles": 100} | changed)
     trial = Trial(scenario=scenario, mode=mode, rtt_ms=rtt_ms)
     return Drive(release="0", trial=trial, inputs="", command="", figures=figures)

@@ -1,4 +1,4 @@
-"""The learned planner in closed loop. benchmarks/missions.py drives the missions."""
+"""The learned planner in closed loop. `farhelm eval --planner learned` drives the missions."""
 
 import json
 

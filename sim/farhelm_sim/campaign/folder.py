@@ -3,20 +3,13 @@
 import hashlib
 import json
 import logging
-import os
 from pathlib import Path
 
 from farhelm_agent.files import InputError, read_text
 from farhelm_sim.campaign.records import FORMAT_VERSION, Drive, Trial
+from farhelm_sim.reports.whole_files import write_whole
 
 _log = logging.getLogger(__name__)
-
-
-def write_whole(path: Path, content: str | bytes) -> None:
-    """A reader sees the old file or the new one, whichever processes are writing it."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    partial.write_bytes(content.encode() if isinstance(content, str) else content)
-    partial.replace(path)
 
 
 class Folder:

@@ -95,7 +95,7 @@ def measure(trial: Trial, inputs: str) -> Drive:
             watch=watch,
         )
         figures = _figures(run, watch)
-        sketch = None if figures.arrived and not figures.contacts else _sketch(run)
+        sketch = None if figures.succeeded else _sketch(run)
     except Exception:
         figures, error = None, traceback.format_exc(limit=-4)
     return Drive(

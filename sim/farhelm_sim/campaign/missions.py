@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 
 from farhelm_agent.files import InputError, beside
 from farhelm_sim.campaign.fairness import Judge
-from farhelm_sim.campaign.folder import write_whole
 from farhelm_sim.campaign.layouts import KINDS, Layout, Site
 from farhelm_sim.campaign.streets import Streets
+from farhelm_sim.reports.whole_files import write_whole
 from farhelm_sim.scenario import find_scenario, read_scenario_file, scenario_id, vehicle_of
 from farhelm_sim.shapes import arc_lengths, size_scale
 

@@ -1,12 +1,14 @@
 """What a campaign keeps of each drive. These are its JSON: fields may be added, never changed."""
 
 import shlex
+from dataclasses import dataclass
 from typing import Literal, get_args
 
 from pydantic import BaseModel, ConfigDict
 
 from farhelm_protocol.messages.base import Mode
 from farhelm_sim.conditions.disturbances import UNDISTURBED
+from farhelm_sim.reports.outcome import Outcome
 
 FORMAT_VERSION = 1
 UNASSISTED: Literal["unassisted"] = "unassisted"
@@ -52,21 +54,8 @@ class Trial(Stored):
         return shlex.join(words)
 
 
-class Figures(Stored):
-    """Those of `farhelm run --json`, and more."""
-
-    arrived: bool
-    contacts: int
-    time_s: float
-    min_clearance_m: float
-    operator_actions: int
-    gate_interventions: int
-    uplink_kbit_s: float
-    max_accel_mps2: float
-    max_lateral_accel_mps2: float
-    removed_traffic: int
-    stop_reason: str | None
-    chomp_takeover_share: float | None = None
+@dataclass(frozen=True, kw_only=True)
+class Figures(Outcome):
     needless_stops: int
     max_jerk_mps3: float
     rms_jerk_mps3: float
@@ -101,7 +90,7 @@ class Drive(Stored):
 
     @property
     def succeeded(self) -> bool:
-        return self.figures is not None and self.figures.arrived and not self.figures.contacts
+        return self.figures is not None and self.figures.succeeded
 
     @property
     def alarming(self) -> bool:

@@ -1,19 +1,18 @@
 """A campaign's results: JSON, the latency plot, and one HTML page that needs no other file."""
 
-import base64
 import json
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from pathlib import Path, PurePath
 
-from farhelm_sim.campaign.folder import write_whole
 from farhelm_sim.campaign.plots import latency_plot, spread_plot
 from farhelm_sim.campaign.records import UNASSISTED, Drive, Line, Sketch
 from farhelm_sim.campaign.summary import COMFORT_MPS2, Group, Summary, hardest, is_ordinary
 from farhelm_sim.conditions.disturbances import UNDISTURBED
+from farhelm_sim.reports.page import page, picture, table, verdict
+from farhelm_sim.reports.whole_files import write_whole
 
 REPORT = "report.html"
-_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
 def _number(value: float | None, digits: int) -> str:
@@ -54,20 +53,13 @@ def write_results(folder: Path, drives: Sequence[Drive], summary: Summary) -> No
 def _page(drives: Sequence[Drive], summary: Summary, latency: str | None) -> str:
     scenarios = len({drive.trial.scenario for drive in drives})
     releases = escape(", ".join(sorted({drive.release for drive in drives})))
-    verdicts = {True: '<span class="good">met</span>', False: '<span class="bad">missed</span>'}
-    targets = [(escape(t.name), escape(t.measured), verdicts[t.met]) for t in summary.targets]
+    targets = [(escape(t.name), escape(t.measured), verdict(t.met)) for t in summary.targets]
     parts = [
-        '<!doctype html><html lang="en"><meta charset="utf-8">',
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
-        '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        "<title>Farhelm campaign</title>",
-        f"<style>{Path(__file__).with_suffix('.css').read_text('utf-8')}</style>",
-        "<main><h1>Farhelm campaign</h1>",
         f"<p>Simulated drives: {len(drives):,}. Scenarios: {scenarios:,}. Farhelm {releases}."
         " The operators are scripts, so this is no user study.</p>",
         "<h2>Targets</h2><p>Ordinary driving is on a fixed delay, with no disturbance."
         " Unassisted driving is there for comparison, and counts toward no target.</p>",
-        _table(("target", "measured", "verdict"), targets),
+        table(("target", "measured", "verdict"), targets),
         _picture(
             "Latency",
             "A drive that fails counts as endless, so a time is shown only where most arrive.",
@@ -82,24 +74,15 @@ def _page(drives: Sequence[Drive], summary: Summary, latency: str | None) -> str
         *_figure_tables(summary.groups),
         *_failures([drive for drive in drives if not drive.succeeded]),
         *_harsh_drives(drives),
-        "</main></html>",
     ]
-    return "\n".join(parts)
-
-
-def _table(heads: Iterable[str], rows: Iterable[Iterable[object]], style: str = "") -> str:
-    """The cells are HTML already."""
-    head = "".join(f'<th scope="col">{each}</th>' for each in heads)
-    body = "\n".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in rows)
-    return f'<div class="wide {style}" tabindex="0"><table><tr>{head}</tr>{body}</table></div>'
+    return page("Farhelm campaign", parts)
 
 
 def _picture(title: str, caption: str, svg: str | None) -> str:
     if svg is None:
         return ""
-    source = "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
     alt = f"{title} plot; the tables below hold its figures"
-    return f'<h2>{title}</h2><p>{caption}</p><img alt="{alt}" src="{source}">'
+    return picture(title, caption, alt, svg.encode(), "image/svg+xml")
 
 
 def _figure_tables(groups: Sequence[Group]) -> Iterable[str]:
@@ -107,7 +90,7 @@ def _figure_tables(groups: Sequence[Group]) -> Iterable[str]:
         under = "" if disturbance == UNDISTURBED else f" under {escape(disturbance)}"
         yield f"<h2>Figures{under}</h2>"
         among = (group for group in groups if group.disturbance == disturbance)
-        yield _table(_COLUMNS, ([cell(g) for cell in _COLUMNS.values()] for g in among), "figures")
+        yield table(_COLUMNS, ([cell(g) for cell in _COLUMNS.values()] for g in among), "figures")
 
 
 def _failures(failed: list[Drive]) -> Iterable[str]:
@@ -177,4 +160,4 @@ def _harsh_drives(drives: Sequence[Drive]) -> Iterable[str]:
     if harsh := sorted((each for each in peaks if each[0] > COMFORT_MPS2), reverse=True):
         yield f"<h2>Ordinary drives over {COMFORT_MPS2:g} m/s²: {len(harsh)}</h2>"
         rows = ((f"{peak:.2f}", f"<code>{escape(command)}</code>") for peak, command in harsh)
-        yield _table(("peak (m/s²)", "command"), rows)
+        yield table(("peak (m/s²)", "command"), rows)

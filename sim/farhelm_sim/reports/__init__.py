@@ -1,1 +1,1 @@
-"""What the commands write about a drive or a map: figures, traces, plots and recordings."""
+"""What the commands write for people and tools: figures, traces, plots, pages and recordings."""

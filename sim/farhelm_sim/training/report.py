@@ -1,6 +1,5 @@
 """A training run's results: JSON, and one HTML page that needs no other file."""
 
-import base64
 import io
 from collections.abc import Iterator, Sequence
 from html import escape
@@ -8,8 +7,8 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from farhelm_sim.campaign import report as campaign_report
-from farhelm_sim.campaign.folder import write_whole
+from farhelm_sim.reports import page as html
+from farhelm_sim.reports.whole_files import write_whole
 from farhelm_sim.training.evaluation import Comparison
 from farhelm_sim.training.plots import error_spread, learning_curves, sample_paths
 from farhelm_sim.training.results import Results, Table
@@ -29,34 +28,23 @@ _KEY = (
 
 def write_report(folder: Path, results: Results, comparisons: Sequence[Comparison]) -> None:
     write_whole(folder / RESULTS, results.model_dump_json(indent=1))
-    style = Path(campaign_report.__file__).with_suffix(".css").read_text("utf-8")
     parts = [
-        '<!doctype html><html lang="en"><meta charset="utf-8"><title>Farhelm training</title>',
-        f"<style>{style}</style><main><h1>The learned path optimiser</h1>",
         f"<p>{results.examples:,} examples from {results.scenes['training']:,} scenes."
         f" Seed {results.seed}, effort {results.effort:g}, {results.cpu_s / 60:.1f} minutes of CPU"
         f" time. Farhelm {escape(results.release)}.</p><p>{_KEY}</p>",
         *(part for table in results.tables for part in _comparison(table)),
         *_pictures(results, [each for each in comparisons if each.shown]),
-        "</main></html>",
     ]
-    write_whole(folder / REPORT, "\n".join(parts))
+    write_whole(folder / REPORT, html.page("The learned path optimiser", parts))
 
 
 def _comparison(table: Table) -> Iterator[str]:
     columns = COLUMNS | MORE_COLUMNS
     yield f"<h2>On {escape(table.title)}</h2><p>{escape(caption(table))}</p>"
-    yield '<div class="wide figures" tabindex="0"><table><tr>'
-    yield "".join(f'<th scope="col">{head}</th>' for head in columns) + "</tr>"
-    for row in table.rows:
-        yield (
-            "<tr>" + "".join(f"<td>{escape(cell(row))}</td>" for cell in columns.values()) + "</tr>"
-        )
-    yield "</table></div><ul>"
-    for text, met in verdicts(table):
-        word = '<span class="good">Met</span>' if met else '<span class="bad">Missed</span>'
-        yield f"<li>{word}: {text}</li>"
-    yield "</ul>"
+    cells = ([escape(cell(row)) for cell in columns.values()] for row in table.rows)
+    yield html.table(columns, cells, "figures")
+    judged = (f"<li>{html.verdict(met)}: {text}</li>" for text, met in verdicts(table))
+    yield f"<ul>{''.join(judged)}</ul>"
 
 
 def _pictures(results: Results, comparisons: Sequence[Comparison]) -> Iterator[str]:
@@ -82,7 +70,4 @@ def _pictures(results: Results, comparisons: Sequence[Comparison]) -> Iterator[s
 def _picture(title: str, text: str, figure: Figure) -> str:
     file = io.BytesIO()
     figure.savefig(file, format="png", dpi=100)
-    source = "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
-    return (
-        f'<h2>{escape(title)}</h2><p>{escape(text)}</p><img alt="{escape(title)}" src="{source}">'
-    )
+    return html.picture(title, text, title, file.getvalue(), "image/png")

@@ -12,7 +12,7 @@ import numpy as np
 import torch
 
 from farhelm_agent.planning.learned.weights import Weights, packed, read_weights
-from farhelm_sim.campaign.folder import write_whole
+from farhelm_sim.reports.whole_files import write_whole
 from farhelm_sim.scenario import Scenario
 from farhelm_sim.training.cases import Split, generated_cases, map_cases
 from farhelm_sim.training.evaluation import AS_IT_IS, Comparison, Contender, own_contender

@@ -10,8 +10,8 @@ import shapely
 
 from farhelm_agent.compiled import Array
 from farhelm_agent.geometry.body import Body, scale_of
+from farhelm_agent.geometry.eta3 import chord_angles, eta3_path
 from farhelm_agent.geometry.path import HEADING, Path, S, points_of, sample
-from farhelm_agent.modes.eta3 import chord_angles, eta3_path
 from farhelm_agent.reasons import RefusedError
 from farhelm_protocol import Corridor, CorridorSegment, Pose, VehicleProfile
 from farhelm_protocol.messages.corridor import MAX_SEGMENTS

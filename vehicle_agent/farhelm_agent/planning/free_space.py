@@ -12,9 +12,7 @@ import shapely
 from numpy.typing import NDArray
 
 from farhelm_agent.compiled import Array, Cells, kernel
-from farhelm_agent.geometry.body import Body
-from farhelm_agent.geometry.path import Path
-from farhelm_agent.geometry.region import first_beyond, outline_of
+from farhelm_agent.geometry.region import outline_of
 from farhelm_agent.geometry.sweep import Raster
 from farhelm_protocol import FREE, OCCUPIED, UNKNOWN
 
@@ -64,7 +62,7 @@ def free_space(
     outlines = _pixels_of_each(raster, outline_of(region).rings)
     cv2.fillPoly(inside, outlines, 1, shift=SUBPIXEL_BITS)
     # Cells are too coarse to judge a narrow corridor by, so only those well outside collide, and
-    # `first_outside` has the last word. Distances are measured to the cells on the outline.
+    # `first_beyond` has the last word. Distances are measured to the cells on the outline.
     outside = cv2.dilate(inside, _NEIGHBOURS) == 0
     cv2.polylines(inside, outlines, True, 0, shift=SUBPIXEL_BITS)
     boundary = distance_field(raster, inside, 0.0)
@@ -96,11 +94,6 @@ def unseen_kerbs(raster: Raster, roads: Sequence[Array]) -> NDArray[np.bool_]:
     # Neighbouring lanes leave slivers between them.
     off_road = cv2.dilate(road, _NEIGHBOURS, iterations=2) == 0
     return np.asarray(off_road & (raster.cells == UNKNOWN))
-
-
-def first_outside(space: FreeSpace, region: shapely.Geometry, body: Body, poses: Path) -> int:
-    """The first row whose exact footprint is not within the region, or -1."""
-    return first_beyond(region, body, poses)
 
 
 def standing_grid(grid: Raster, window: Sequence[float], erased: Sequence[Array]) -> Raster:

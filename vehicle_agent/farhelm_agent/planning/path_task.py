@@ -20,10 +20,11 @@ from farhelm_agent.geometry.path import (
     through,
     turn,
 )
+from farhelm_agent.geometry.region import first_beyond
 from farhelm_agent.geometry.sweep import first_contact
 from farhelm_agent.planning.chomp.optimiser import Chomp
 from farhelm_agent.planning.cycle import Guidance
-from farhelm_agent.planning.free_space import FreeSpace, first_outside
+from farhelm_agent.planning.free_space import FreeSpace
 from farhelm_agent.settings import PathSettings
 from farhelm_agent.world.ego import Ego
 from farhelm_protocol import Reason, VehicleProfile
@@ -78,8 +79,8 @@ class PathTask:
         poses = stretch(path, 0.0, end, 1.5 * space.raster.resolution)
         margin = self.settings.margin_m * self.scale
         contact = first_contact(space.raster, self.body, poses, margin)
-        outside = first_outside(
-            space, guidance.region, self.body, poses[: contact if contact >= 0 else None]
+        outside = first_beyond(
+            guidance.region, self.body, poses[: contact if contact >= 0 else None]
         )
         contact = outside if outside >= 0 else contact
         too_tight = np.abs(poses[:, CURVATURE]) > self.profile.max_curvature

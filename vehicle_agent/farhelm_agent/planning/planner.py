@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Protocol
 
 from farhelm_agent import reasons
@@ -34,31 +35,16 @@ class MotionPlanner(Protocol):
 
 
 class PathThenTrajectory:
-    """Schitz's hybrid: CHOMP for the standing world, then linear MPC for time and traffic."""
+    """Schitz's hybrid: CHOMP for the standing world, then linear MPC for time and traffic.
 
-    def __init__(self, profile: VehicleProfile, settings: AgentSettings) -> None:
-        self._paths = SqueezingPathPlanner(profile, settings)
-        self._trajectories = TrajectoryPlanner(profile, settings)
+    With `learned` a network proposes the path, and CHOMP stands in whenever that fails the check.
+    """
 
-    def plan(
-        self,
-        request: PlanRequest,
-        guidance: Guidance,
-        space: FreeSpace,
-        predictions: list[Prediction],
-    ) -> PlannedMotion:
-        path = self._paths.plan(request.ego, guidance, space, None, predictions)
-        return self._trajectories.plan(
-            Situation(request, guidance.reverse, path, space, predictions)
-        )
-
-
-class LearnedThenTrajectory:
-    """The same with a network's path. CHOMP stands in whenever that fails the check."""
-
-    def __init__(self, profile: VehicleProfile, settings: AgentSettings) -> None:
+    def __init__(self, profile: VehicleProfile, settings: AgentSettings, learned: bool) -> None:
         self._profile = profile
-        self._optimiser = LearnedOptimiser(load_weights(settings.learned_weights))
+        self._network = (
+            LearnedOptimiser(load_weights(settings.learned_weights)) if learned else None
+        )
         self._paths = SqueezingPathPlanner(profile, settings)
         self._trajectories = TrajectoryPlanner(profile, settings)
 
@@ -69,18 +55,19 @@ class LearnedThenTrajectory:
         space: FreeSpace,
         predictions: list[Prediction],
     ) -> PlannedMotion:
-        notice = self._optimiser.objection(self._profile, space.raster.resolution)
-        propose = None if notice else self._optimiser.propose
+        network = self._network
+        notice = network.objection(self._profile, space.raster.resolution) if network else None
+        propose = network.propose if network and not notice else None
         path = self._paths.plan(request.ego, guidance, space, propose, predictions)
         motion = self._trajectories.plan(
             Situation(request, guidance.reverse, path, space, predictions)
         )
-        return replace(motion, taken_over=not path.proposed, notice=notice)
+        return replace(motion, taken_over=not path.proposed, notice=notice) if network else motion
 
 
 PLANNERS: dict[str, Callable[[VehicleProfile, AgentSettings], MotionPlanner]] = {
-    "chomp": PathThenTrajectory,
-    "learned": LearnedThenTrajectory,
+    "chomp": partial(PathThenTrajectory, learned=False),
+    "learned": partial(PathThenTrajectory, learned=True),
     "bertha": Bertha,
 }
 

@@ -6,11 +6,12 @@ import numpy as np
 
 from farhelm_agent import reasons
 from farhelm_agent.geometry.path import Path, S, points_of, project_in_order, stretch
+from farhelm_agent.geometry.region import first_beyond
 from farhelm_agent.geometry.sweep import first_contact
 from farhelm_agent.planning.bertha.channel import Channel
 from farhelm_agent.planning.bertha.model import Model
 from farhelm_agent.planning.cycle import Guidance
-from farhelm_agent.planning.free_space import FreeSpace, first_outside
+from farhelm_agent.planning.free_space import FreeSpace
 from farhelm_agent.planning.path_planner import PlannedPath
 from farhelm_agent.planning.speed_profile import Wall
 from farhelm_agent.planning.trajectory import Trajectory
@@ -75,7 +76,7 @@ def _last_clear_station(
     poses = stretch(path, 0.0, reach, spacing)
     contact = first_contact(space.raster, model.body, poses, margin)
     clear = poses[:contact] if contact >= 0 else poses
-    if (outside := first_outside(space, guidance.region, model.body, clear)) >= 0:
+    if (outside := first_beyond(guidance.region, model.body, clear)) >= 0:
         contact = outside
     if contact < 0:
         return None

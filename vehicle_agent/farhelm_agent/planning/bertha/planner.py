@@ -38,11 +38,9 @@ _TRUSTED_S = 2.0
 class Bertha:
     """Ziegler et al.: one nonlinear program for where to drive and when."""
 
-    def __init__(
-        self, profile: VehicleProfile, settings: AgentSettings, own: BerthaSettings | None = None
-    ) -> None:
+    def __init__(self, profile: VehicleProfile, settings: AgentSettings) -> None:
         self._gears = {
-            reverse: _OneGear(Model.of(profile, settings, own or BerthaSettings(), reverse))
+            reverse: _OneGear(Model.of(profile, settings, BerthaSettings(), reverse))
             for reverse in (False, True)
         }
 
