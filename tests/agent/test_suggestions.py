@@ -89,6 +89,13 @@ def test_a_gap_under_a_metre_wider_than_the_vehicle_is_found(seed):
     ).any()
 
 
+@pytest.mark.parametrize("wall", [21.0, 21.6, 22.2, 22.8])
+def test_the_way_into_a_closed_street_ends_near_its_end_wherever_the_trees_steps_fall(wall):
+    way = options(grid_with(*KERBS, shapely.box(wall, -3, wall + 1, 6)))[0].way
+    assert way.cut_short
+    assert 1.2 < wall - way.path[-1, 1] - CAR.front_m < 2.6
+
+
 def test_no_path_leads_through_a_thin_wall():
     far = options(grid_with(*KERBS, shapely.box(25, -3, 25.15, 6)))
     assert [(each.direction, each.way.cut_short) for each in far[:1]] == [("straight", True)]

@@ -128,13 +128,21 @@ class Exploration:
 
     def polished(self, rough: Way) -> Way | None:
         """Smoothed by CHOMP and less its run-out, or None if the exact footprint is not clear."""
-        spare = self._step / 2 if rough.cut_short else self._run_out
         for path in (self._smoothed(rough.path), rough.path):
-            path = stretch(path, 0.0, rough.length - spare, self._step / 4)
+            end = self._dead_end(path, rough) if rough.cut_short else rough.length - self._run_out
+            path = stretch(path, 0.0, end, self._step / 4)
             steerable = np.abs(path[:, CURVATURE]).max() <= self._profile.max_curvature
             if steerable and self._terrain.is_free(path, rough.reverse):
                 return replace(rough, path=path)
         return None
+
+    def _dead_end(self, path: Path, rough: Way) -> float:
+        """Where a way that is cut short ends. Its last node may be two steps from the obstacle."""
+        end = rough.length - self._step / 2
+        onward = stretch(path, 0.0, rough.length + 2 * self._step, self._step / 4)
+        free = self._terrain.free_until(onward, rough.reverse)
+        gap = self._settings.dead_end_gap_m * self._scale
+        return max(end, free - gap) if math.isfinite(free) else end
 
     def _way(self, node: int) -> Way:
         cost, complete = float(self.tree[node, COST]), self._complete[node]

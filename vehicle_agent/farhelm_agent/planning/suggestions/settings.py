@@ -45,6 +45,8 @@ class SuggestSettings:
     """At speed it is at least this long to drive, up to twice the length."""
     run_out_m: float = 5.0
     """How far the way must be seen to go on, so that no suggestion ends facing a kerb."""
+    dead_end_gap_m: float = 2.0
+    """Where the way is closed, a suggestion leads at least this near to what closes it."""
     overlap_m: float = 12.5
     """New suggestions may leave the picked path this far before its end, which may lie in a
     junction that had not come into view."""
