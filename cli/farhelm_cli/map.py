@@ -6,10 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
+from farhelm_cli import outputs
 from farhelm_cli.errors import fail
 from farhelm_protocol.messages.base import MAX_COORDINATE_M
-
-_PLOT_SUFFIXES = ("", ".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
 
 def show_map(
@@ -19,26 +18,25 @@ def show_map(
         typer.Option(metavar="X,Y", help="Say whether this point is free. May be repeated."),
     ] = None,
     plot: Annotated[Path | None, typer.Option(metavar="F.png", help="Draw the map.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
+    as_json: outputs.AsJson = False,
 ) -> None:
     """Show how a map was read, and where a vehicle would start on it."""
     from farhelm_agent.files import InputError
     from farhelm_sim.reports.map_report import report_on
 
     points = [_point(text) for text in at or ()]
-    if plot and plot.suffix.lower() not in _PLOT_SUFFIXES:
-        fail(f"{plot}: a plot's name ends in one of {', '.join(_PLOT_SUFFIXES[1:])}")
     try:
         report = report_on(file)
     except InputError as error:
         fail(str(error))
     if plot:
         from farhelm_sim.reports.map_plot import write_map_plot
+        from farhelm_sim.scenario import source_files
 
-        try:
+        for source in source_files(file):
+            outputs.check_outputs(None, plot, source)
+        with outputs.writing(plot):
             write_map_plot(report, points, plot)
-        except OSError as error:
-            fail(f"{plot}: cannot be written: {error.strerror}")
     figures = report.figures(points)
     for warning in figures["warnings"]:
         typer.echo(f"{report.name}: {warning}", err=True)

@@ -15,7 +15,10 @@ from farhelm_protocol.messages.base import Mode
 
 def run(
     scenario: options.ScenarioArgument,
-    mode: Annotated[Mode, typer.Option(help="How the operator drives.")] = "corridor",
+    mode: Annotated[
+        Mode | None,
+        typer.Option(help="How the operator drives.  [default: the scenario's, else corridor]"),
+    ] = None,
     planner: options.Planner = "chomp",
     weights: options.WeightsFile = None,
     tracker: options.Tracker = "feedback",
@@ -60,6 +63,7 @@ def run(
     from farhelm_agent.settings import TrajectorySettings
     from farhelm_sim.conditions.disturbances import disturbance_named
     from farhelm_sim.drive import drive, outcome_of
+    from farhelm_sim.scenario import source_files
 
     traces = options.read_traces(link_trace)
     link = options.link_shape(rtt_ms, jitter_ms, traces)
@@ -67,14 +71,16 @@ def run(
     options.check_range("--link-trace-at", link_trace_at, 0, 1e6)
     if link_trace_at and not traces:
         fail("--link-trace-at: give --link-trace too")
-    if not assistance and mode != "direct":
-        fail("--no-assistance: only direct driving can do without; give --mode direct")
     try:
         worse = disturbance_named(disturbance)
     except InputError as error:
         fail(str(error))
-    outputs.check_outputs(trace, plot, Path(scenario), record)
     loaded = options.read_scenario(scenario)
+    for source in (*source_files(scenario), link_trace, weights):
+        outputs.check_outputs(trace, plot, source, record)
+    mode = mode or loaded.mode or "corridor"
+    if not assistance and mode != "direct":
+        fail("--no-assistance: only direct driving can do without; give --mode direct")
     settings = replace(
         options.agent_settings(planner, tracker, weights),
         trajectory=TrajectorySettings(solver=solver),
@@ -105,6 +111,8 @@ def run(
         finished = driving()
     outcome = outcome_of(finished)
     outputs.print_figures(asdict(outcome), as_json)
+    if not outcome.succeeded and loaded.mode not in (None, mode):
+        typer.echo(f"{loaded.id} is meant for --mode {loaded.mode}.", err=True)
     if trace or plot:
         from farhelm_sim.reports.drive import write_plot, write_trace
 

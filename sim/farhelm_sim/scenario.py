@@ -15,7 +15,8 @@ from farhelm_agent.profiles import BUILTIN_PROFILES, load_profile
 from farhelm_agent.vehicle import Lane
 from farhelm_protocol import ScenarioChoice, VehicleProfile
 from farhelm_protocol.frames import wrap_angle
-from farhelm_sim.maps import MAP_FORMATS, MAP_SUFFIXES, load_map
+from farhelm_protocol.messages.base import Mode
+from farhelm_sim.maps import MAP_FORMATS, MAP_SUFFIXES, load_map, map_files
 from farhelm_sim.maps.placement import Placement
 from farhelm_sim.maps.roads import Road, build_roads
 from farhelm_sim.maps.street_map import Obstacle, PlanningProblem, StreetMap
@@ -69,6 +70,8 @@ class Scenario:
     obstacles: tuple[Obstacle, ...]
     timetables: tuple[Timetable, ...]
     """The movers, then the recorded traffic."""
+    mode: Mode | None = None
+    """The one that it is meant for, if not any will do."""
     goal_yaw: float | None = None
     """Where the nose should point at the route's end. None means along the route."""
     anchor: Anchor | None = None
@@ -113,6 +116,16 @@ def load_scenario(name_or_path: str | Path) -> Scenario:
 
 def find_scenario(name_or_path: str | Path) -> Path:
     return find_file(name_or_path, _BUILTINS, "scenario")
+
+
+def source_files(name_or_path: str | Path) -> list[Path]:
+    """Every file that a scenario is read from. Raises InputError."""
+    path = find_scenario(name_or_path)
+    if path.suffix.lower() != ".toml":
+        return map_files(path)
+    file = read_toml(path, ScenarioFile)
+    named = [*(map_files(beside(path, file.map)) if file.map else ()), beside(path, file.vehicle)]
+    return [path, *filter(Path.is_file, named)]
 
 
 def scenario_id(path: Path) -> str:
@@ -172,6 +185,7 @@ def _resolve(file: ScenarioFile, street_map: StreetMap, path: Path) -> Scenario:
         road=road,
         obstacles=obstacles,
         timetables=(*map(_mover, file.mover), *street_map.traffic),
+        mode=file.mode,
         goal_yaw=problem.goal_yaw if problem and goal and file.goal_yaw is None else file.goal_yaw,
         anchor=street_map.anchor,
         street_map=street_map,

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from farhelm_agent.files import Document, Table
-from farhelm_protocol.messages.base import Coordinate, Label, Text
+from farhelm_protocol.messages.base import Coordinate, Label, Mode, Text
 from farhelm_protocol.messages.telemetry import ObjectKind
 from farhelm_sim.shapes import enclosed_area, round_corners
 
@@ -78,6 +78,7 @@ class AreaTable(Table):
 class ScenarioFile(Document):
     title: Label | None = None
     description: Text | None = None
+    mode: Mode | None = None
     map: str | None = None
     kerbs: bool | None = None
     problem: int | None = None

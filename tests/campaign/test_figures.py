@@ -5,11 +5,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 from tests.driving.streets import YARD, scenario_of
+from tests.sim.map_files import ros_map
 
 from farhelm_protocol.traces import Capacity, LinkTrace
 from farhelm_sim.campaign.measuring import jerks, needless_stops
 from farhelm_sim.campaign.records import Drive, Figures, Trial
-from farhelm_sim.campaign.schedule import Conditions, trials
+from farhelm_sim.campaign.schedule import Conditions, trials, with_digests
 from farhelm_sim.campaign.summary import summarise
 from farhelm_sim.conditions.disturbances import disturbance_named
 from farhelm_sim.conditions.trace_parts import drawn_start, starting_at
@@ -51,6 +52,14 @@ def test_any_first_part_of_a_campaign_is_balanced():
         cells = Counter((each.mode, each.rtt_ms, each.trace) for each in ordered[:count])
         assert len(cells) == 6
         assert max(cells.values()) - min(cells.values()) <= 1
+
+
+def test_a_drive_is_due_again_once_its_maps_image_has_changed(tmp_path):
+    trial = Trial(scenario=str(ros_map(tmp_path, [[0, 254]])), mode="goal")
+    before = with_digests([trial])
+    assert with_digests([trial]) == before
+    ros_map(tmp_path, [[254, 254]])
+    assert with_digests([trial]) != before
 
 
 def test_seeds_meet_different_parts_of_a_trace_and_about_half_meet_its_stall():

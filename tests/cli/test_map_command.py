@@ -25,6 +25,13 @@ def test_a_grid_tells_free_occupied_and_unknown_apart(tmp_path):
     assert Image.open(tmp_path / "map.png").convert("L").getextrema() == (0, 255)
 
 
+def test_a_plot_never_takes_the_place_of_the_maps_image(tmp_path):
+    path, image = ros_map(tmp_path, bent_corridor()), tmp_path / "room.png"
+    before, result = image.read_bytes(), ask(path, "--plot", image)
+    assert (result.exit_code, image.read_bytes()) == (2, before)
+    assert "would be overwritten" in result.stderr
+
+
 def test_all_that_is_not_road_is_occupied_on_a_lane_map(tmp_path):
     (tmp_path / "street.osm").write_text(street())
     lines = ask(tmp_path / "street.osm", "--at=30,1", "--at=30,-1").stdout.splitlines()

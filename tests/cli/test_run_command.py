@@ -6,6 +6,7 @@ import sys
 
 import pytest
 from tests.driving.streets import STREET, box
+from tests.sim.map_files import bent_corridor, ros_map
 from typer.testing import CliRunner
 
 from farhelm_cli.main import app
@@ -39,6 +40,25 @@ def test_an_arrival_exits_0_with_figures_a_trace_and_a_plot(short_street, tmp_pa
     assert len(rows) >= 20 * time
     assert math.dist((x, y), (60, 0)) < 3
     assert plot.read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(("option", "name"), [("--plot", "room.png"), ("--trace", "link.up")])
+def test_no_output_takes_the_place_of_a_file_that_the_drive_reads(tmp_path, option, name):
+    ros_map(tmp_path, bent_corridor())
+    (tmp_path / "room.toml").write_text('map = "room.yaml"\nvehicle = "svea"')
+    (tmp_path / "link.up").write_text("1\n2\n")
+    before, link = (tmp_path / name).read_bytes(), ("--link-trace", tmp_path / "link.up")
+    result = farhelm("run", tmp_path / "room.toml", *link, option, tmp_path / name)
+    assert (result.exit_code, (tmp_path / name).read_bytes()) == (2, before)
+    assert "would be overwritten" in result.stderr
+
+
+def test_a_scenario_is_driven_in_its_own_mode_and_names_it_when_another_fails(tmp_path):
+    path = tmp_path / "street.toml"
+    path.write_text('mode = "direct"\ntime_limit_s = 0.5\n' + STREET)
+    own = farhelm("run", path, "--no-assistance")
+    assert (own.exit_code, own.stderr) == (1, "")
+    assert "meant for --mode direct" in farhelm("run", path, "--mode", "corridor").stderr
 
 
 def test_a_cut_link_exits_1_and_says_why(short_street):

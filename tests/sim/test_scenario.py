@@ -171,7 +171,7 @@ def test_a_halting_mover_brakes_at_its_rate_stands_and_drives_on():
     (lead,) = load_scenario("braking-lead").timetables
     braking_from = 30 / 11
     assert lead.at(1, braking_from + 1).speed == pytest.approx(11 - 7, abs=0.5)
-    for seconds in (2, 15):
+    for seconds in (2, 9):
         standing = lead.at(1, braking_from + seconds)
         assert (standing.x, standing.speed) == pytest.approx((66 + 30 + 11**2 / 14, 0))
-    assert lead.at(1, braking_from + 25).speed == pytest.approx(11)
+    assert lead.at(1, braking_from + 19).speed == pytest.approx(11)

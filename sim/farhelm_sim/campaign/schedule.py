@@ -11,11 +11,10 @@ from itertools import product
 from pathlib import Path
 from typing import TypeVar
 
-from farhelm_agent.files import InputError, beside, read_toml
+from farhelm_agent.files import InputError
 from farhelm_sim.campaign.records import Driving, Trial
 from farhelm_sim.maps import MAP_SUFFIXES
-from farhelm_sim.scenario import find_scenario
-from farhelm_sim.scenario_file import ScenarioFile
+from farhelm_sim.scenario import find_scenario, source_files
 
 MAX_TRIALS = 200_000
 
@@ -105,13 +104,8 @@ def with_digests(ordered: Sequence[Trial]) -> list[tuple[Trial, str]]:
 
 
 def _digest(scenario: str, trace: str | None) -> str:
-    files = [find_scenario(scenario)]
-    if files[0].suffix.lower() == ".toml":
-        file = read_toml(files[0], ScenarioFile)
-        files += [beside(files[0], name) for name in (file.map, file.vehicle) if name]
-    if trace:
-        files.append(Path(trace))
+    files = [*source_files(scenario), *([Path(trace)] if trace else [])]
     digest = hashlib.sha256()
-    for path in filter(Path.is_file, files):
+    for path in files:
         digest.update(path.read_bytes())
     return digest.hexdigest()[:20]

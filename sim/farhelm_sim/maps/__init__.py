@@ -28,3 +28,12 @@ def load_map(path: Path, traffic: bool = True) -> StreetMap:
 
             return read_ros_map(path)
     raise InputError(path, f"is not a map; give {MAP_FORMATS}")
+
+
+def map_files(path: Path) -> list[Path]:
+    """The map's own file and, of a ROS map, its image. Raises InputError."""
+    if path.suffix.lower() not in (".yaml", ".yml"):
+        return [path]
+    from farhelm_sim.maps.ros import image_of
+
+    return [path, image_of(path)]

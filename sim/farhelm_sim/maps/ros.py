@@ -53,6 +53,10 @@ def read_ros_map(path: Path) -> StreetMap:
     )
 
 
+def image_of(path: Path) -> Path:
+    return _find_image(path, read_map_yaml(path, []).image, [])
+
+
 def _meanings(keys: MapYaml) -> Cells:
     """For each grey level. What Nav2 would publish as a cost between the two is unknown here."""
     levels = np.arange(256, dtype=np.float32)
