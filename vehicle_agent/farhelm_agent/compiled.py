@@ -51,10 +51,10 @@ class _Kernel(CPUDispatcher):
     calls from other kernels go to a twin that has none.
     """
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        bare = _OPTIONS | {"no_cpython_wrapper": True}
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        bare = options | {"no_cpython_wrapper": True}
         self._inner = _Inner(function, targetoptions=bare)
-        super().__init__(function, targetoptions=_OPTIONS | {"nogil": True})
+        super().__init__(function, targetoptions=options | {"nogil": True})
         self.enable_caching()
 
     @property
@@ -76,11 +76,23 @@ class _Kernel(CPUDispatcher):
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use and cache on disk. The GIL is released, so control never waits."""
+    return _compiled(function, _OPTIONS)
+
+
+def borrowing_kernel(function: _Function) -> _Function:
+    """A kernel that makes and returns no array, and calls no kernel that does.
+
+    It counts no references, which takes much of the time where small kernels pass many arrays on.
+    """
+    return _compiled(function, _OPTIONS | {"_nrt": False})
+
+
+def _compiled(function: _Function, options: dict[str, Any]) -> _Function:
     if getattr(numba.config, "DISABLE_JIT", False):
         return function
     # Numba notices changes in a kernel's own file only, but names its cache after the function.
     function.__qualname__ += f"_{_fingerprint(function.__module__):08x}"
-    _kernels.append(_Kernel(function))
+    _kernels.append(_Kernel(function, options))
     return cast(_Function, _kernels[-1])
 
 
