@@ -9,8 +9,8 @@ from pathlib import Path
 
 from farhelm_agent.planning.manoeuvre.warm_up import warm_up
 from farhelm_agent.profiles import load_profile
-from farhelm_sim.parking import park
-from farhelm_sim.parking_case import load_case
+from farhelm_sim.parking.case import load_case
+from farhelm_sim.parking.solve import park
 
 sys.path.append(str(Path(__file__).parents[1]))
 from tests.agent.parking_checks import VARIANTS, faults_of

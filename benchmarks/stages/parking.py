@@ -24,7 +24,7 @@ from farhelm_agent.planning.manoeuvre.site import site_among
 from farhelm_agent.profiles import load_profile
 from farhelm_agent.settings import TrajectorySettings
 from farhelm_protocol.frames import wrap_angle
-from farhelm_sim.parking_case import load_case
+from farhelm_sim.parking.case import load_case
 
 _SEEDS = 5
 _RECORDED = 12

@@ -23,7 +23,7 @@ def plan(
     from rich.console import Console
 
     from farhelm_agent.files import InputError
-    from farhelm_sim.parking_case import load_case
+    from farhelm_sim.parking.case import load_case
 
     outputs.check_outputs(trace, plot, case)
     try:
@@ -33,7 +33,7 @@ def plan(
 
     from farhelm_agent.planning.manoeuvre.warm_up import warm_up
     from farhelm_agent.profiles import load_profile
-    from farhelm_sim.parking import park
+    from farhelm_sim.parking.solve import park
 
     with Console(stderr=True).status("Loading the planner. The first start compiles it."):
         warm_up()
@@ -41,7 +41,7 @@ def plan(
     parked = park(loaded, profile)
     outputs.print_figures(asdict(parked.figures), as_json)
     if trace or plot:
-        from farhelm_sim.parking_reports import write_plot, write_trace
+        from farhelm_sim.parking.reports import write_plot, write_trace
 
         with outputs.writing():
             if trace:

@@ -7,8 +7,8 @@ from typer.testing import CliRunner
 
 from farhelm_agent.profiles import load_profile
 from farhelm_cli.main import app
-from farhelm_sim.parking import park
-from farhelm_sim.parking_case import load_case
+from farhelm_sim.parking.case import load_case
+from farhelm_sim.parking.solve import park
 
 TPCAP = load_profile("tpcap")
 SLOT = (

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from farhelm_agent.geometry.body import Body
 from farhelm_agent.planning.manoeuvre.polygon import united
 from farhelm_protocol import VehicleProfile
-from farhelm_sim.parking import Parked
-from farhelm_sim.parking_case import ParkingCase
+from farhelm_sim.parking.case import ParkingCase
+from farhelm_sim.parking.solve import Parked
 
 _TICKS_PER_FOOTPRINT = 40
 

@@ -19,7 +19,7 @@ from farhelm_agent.planning.manoeuvre.site import site_among
 from farhelm_agent.settings import TrajectorySettings
 from farhelm_protocol import VehicleProfile
 from farhelm_protocol.frames import wrap_angle
-from farhelm_sim.parking_case import ParkingCase
+from farhelm_sim.parking.case import ParkingCase
 from farhelm_sim.referee import MAX_CLEARANCE_M
 
 GOAL_TOLERANCE_M = 0.1

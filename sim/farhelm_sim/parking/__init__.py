@@ -1,0 +1,1 @@
+"""`farhelm plan`: one parking case, read, solved, judged and drawn."""
