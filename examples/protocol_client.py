@@ -11,6 +11,7 @@ import asyncio
 import contextlib
 import math
 import os
+import re
 import secrets
 import sys
 import time
@@ -158,7 +159,7 @@ async def main(tower: str, token: str) -> None:
                         cart.receive(await socket.recv(decode=False), heard_at := time.monotonic())
 
     async def stay_connected() -> None:
-        url = f"{tower}/ws/v1/vehicle"
+        url = f"{re.sub('^http', 'ws', tower).rstrip('/')}/ws/v1/vehicle"
         async for socket in websockets.connect(url, additional_headers=headers, ping_interval=None):
             cart.connect()
             with contextlib.suppress(websockets.ConnectionClosed):
@@ -180,7 +181,7 @@ if __name__ == "__main__":
         asyncio.run(main(given.tower, "".join(token.split())))
     except websockets.InvalidStatus as refused:
         sys.exit(f"The tower refuses: {refused.response.body.decode(errors='replace')}")
-    except OSError as error:
+    except (OSError, websockets.InvalidURI) as error:
         sys.exit(str(error))
     except KeyboardInterrupt:
         pass

@@ -4,7 +4,6 @@ import asyncio
 import ipaddress
 import os
 import secrets
-import socket
 import sys
 import threading
 from collections import Counter
@@ -13,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from farhelm_cli import options
-from farhelm_cli.errors import fail
+from farhelm_cli.errors import fail, fail_to_listen
 
 if TYPE_CHECKING:
     from farhelm_server.conformance.findings import Finding
@@ -36,11 +35,16 @@ def check_vehicle(
     """Play the tower to a vehicle, and report whether it keeps to the protocol."""
     from farhelm_server.conformance.examination import Examination
     from farhelm_server.conformance.listener import ROUTE, Listener
+    from farhelm_server.network.ports import authority, listen
 
     options.check_range("--wait-s", wait_s, 0)
-    listening = _listen(host, port)
-    name = f"[{host}]" if ":" in host else host
-    typer.echo(f"Waiting for a vehicle at ws://{name}:{listening.getsockname()[1]}{ROUTE}")
+    try:
+        listening = listen(host, port)
+    except OSError as error:
+        fail_to_listen(host, port, error)
+    typer.echo(
+        f"Waiting for a vehicle at ws://{authority(host, listening.getsockname()[1])}{ROUTE}"
+    )
     typer.echo("It must be standing. It will be left in an emergency stop.")
     token = None
     if not ipaddress.ip_address(listening.getsockname()[0]).is_loopback:
@@ -66,17 +70,6 @@ def check_vehicle(
         f"{count['warn']} with a warning, {count['skip']} skipped"
     )
     raise typer.Exit(examination.failed)
-
-
-def _listen(host: str, port: int) -> socket.socket:
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    try:
-        listening = socket.create_server((host, port), family=family)
-    except OSError as error:
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
-        fail(f"cannot listen on {host}:{port}: {cause}. Choose another --host or --port.")
-    listening.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    return listening
 
 
 class _Report:

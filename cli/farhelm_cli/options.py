@@ -50,14 +50,22 @@ def check_range(option: str, value: float, low: float, high: float = math.inf) -
         fail(f"{option} {value:g}: give a number {span}")
 
 
+def check_vehicle_name(name: str, shown: str) -> None:
+    try:
+        TypeAdapter(Name).validate_python(name)
+    except ValidationError:
+        fail(
+            f"{shown}: use up to 64 letters, digits, dots, dashes and underscores,"
+            " with a letter or a digit first"
+        )
+
+
 def check_name_and_tower(name: str, tower: str) -> None:
     from farhelm_agent.tower_access import socket_url
 
+    check_vehicle_name(name, f"--name {name}")
     try:
-        TypeAdapter(Name).validate_python(name)
         socket_url(tower, "")
-    except ValidationError:
-        fail(f"--name {name}: use up to 64 letters, digits, dots, dashes and underscores")
     except ValueError as error:
         fail(f"--tower {tower}: {error}")
 

@@ -31,7 +31,9 @@ BlackBoxFolder = Annotated[
 ]
 NoBlackBox = Annotated[
     bool,
-    typer.Option("--no-black-box", help="Keep none. By default they go in the data folder."),
+    typer.Option(
+        "--no-black-box", help="Keep none, instead of in ~/.local/share/farhelm/black-box."
+    ),
 ]
 BlackBoxMb = Annotated[float, typer.Option(help="The oldest incidents go, to stay within this.")]
 

@@ -83,9 +83,9 @@ def work_on(
     from farhelm_server.accounts.directory import AccountError, Directory
     from farhelm_server.accounts.keyring import Keyring
     from farhelm_server.audit.log import AuditLog
+    from farhelm_server.backend.choice import open_backend
     from farhelm_server.backend.interface import BackendError
     from farhelm_server.backend.local import DATABASE_NAME
-    from farhelm_server.services import open_backend
     from farhelm_server.settings import TowerSettings
 
     folder = data_folder(data_dir)

@@ -8,12 +8,10 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
-from pydantic import TypeAdapter, ValidationError
 
 from farhelm_cli import options
 from farhelm_cli.errors import fail
 from farhelm_cli.store import DataDir, NatsUrl, Store, print_table, work_on
-from farhelm_protocol.messages.base import Name
 
 _ID_DIGITS = 10
 
@@ -125,14 +123,12 @@ def revoke(
 def _owner(vehicle: str | None, user: str | None) -> tuple[Literal["vehicle", "script"], str]:
     from farhelm_server.accounts.directory import normal_name
 
-    if (vehicle is None) == (user is None):
-        fail("give either a vehicle's name or --user")
-    if user is not None:
+    if user is not None and vehicle is None:
         return "script", normal_name(user)
-    try:
-        return "vehicle", TypeAdapter(Name).validate_python(vehicle)
-    except ValidationError:
-        fail(f"{vehicle!r}: use up to 64 letters, digits, dots, dashes and underscores")
+    if user is not None or vehicle is None:
+        fail("give either a vehicle's name or --user")
+    options.check_vehicle_name(vehicle, repr(vehicle))
+    return "vehicle", vehicle
 
 
 def _token_in(path: Path, may_exist: bool) -> str:

@@ -2,7 +2,6 @@
 
 import ipaddress
 import logging
-import os
 import shlex
 import signal
 import ssl
@@ -12,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from farhelm_cli import certificates, options, recording_options, store
-from farhelm_cli.errors import fail
+from farhelm_cli.errors import fail, fail_to_listen
 from farhelm_protocol.messages.session import MAX_TRACES
 
 if TYPE_CHECKING:
@@ -103,9 +102,7 @@ def tower(
     except BackendError as error:
         fail(str(error))
     except OSError as error:
-        # The socket module appends the address to `strerror`; name look-ups have negative numbers.
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
-        fail(f"cannot listen on {host}:{port}: {cause}. Choose another --host or --port.")
+        fail_to_listen(host, port, error)
     configure_logs(log_format)
     if not (tls or server.loopback_only):
         logging.getLogger(__name__).warning(
@@ -115,7 +112,7 @@ def tower(
     # uvicorn winds down on SIGTERM and then raises it again, which would make the status 143.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        server.run(lambda: typer.echo(_greeting(server, _store_flags(data_dir, nats))))
+        server.run(lambda: typer.echo(_greeting(server, _store_flags(data_dir and folder, nats))))
     except BackendError as error:
         fail(str(error))
 

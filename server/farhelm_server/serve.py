@@ -12,14 +12,12 @@ from typing import Self
 
 import uvicorn
 
-from farhelm_protocol import MAX_FRAME_BYTES
 from farhelm_server.accounts.client_certificates import CertifiedSockets
 from farhelm_server.network.app import create_app
+from farhelm_server.network.ports import MAX_SOCKET_FRAME_BYTES, authority, listen
 from farhelm_server.services import Services
 from farhelm_server.settings import TowerSettings
 
-MAX_SOCKET_FRAME_BYTES = 4 * MAX_FRAME_BYTES
-"""An oversized frame is refused up to this size. A larger one closes its socket unread."""
 SHUTDOWN_S = 2
 
 
@@ -59,10 +57,7 @@ class TowerServer:
         Raises OSError if the address cannot be had, ValueError if it needs a sign-in that the
         settings lack, and BackendError.
         """
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        self._listener = socket.create_server((host, port), family=family)
-        # Accepted sockets inherit this. Without it, small frames wait up to 40 ms for company.
-        self._listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._listener = listen(host, port)
         bound, self.port = self._listener.getsockname()[:2]
         address = ipaddress.ip_address(bound)
         self.loopback_only = address.is_loopback
@@ -70,13 +65,12 @@ class TowerServer:
             self._listener.close()
             raise ValueError(f"a tower without sign-in listens only on loopback, not on {host}")
         if address.is_unspecified:
-            host = "::1" if family == socket.AF_INET6 else "127.0.0.1"
+            host = "::1" if address.version == 6 else "127.0.0.1"
         elif host not in (bound, "localhost"):
             settings = settings.model_copy(
                 update={"allowed_hosts": (*settings.allowed_hosts, host)}
             )
-        scheme, name = "https" if tls else "http", f"[{host}]" if ":" in host else host
-        self.url = f"{scheme}://{name}:{self.port}"
+        self.url = f"{'https' if tls else 'http'}://{authority(host, self.port)}"
         try:
             self.services = Services(settings)
         except BaseException:

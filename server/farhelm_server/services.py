@@ -8,9 +8,8 @@ from contextlib import asynccontextmanager
 from farhelm_server.accounts.directory import FIRST_SUPERVISOR, Directory
 from farhelm_server.accounts.keyring import Keyring
 from farhelm_server.audit.log import AuditLog
-from farhelm_server.backend.interface import Backend, BackendError
-from farhelm_server.backend.local import LocalBackend
-from farhelm_server.backend.nats_backend import NatsBackend
+from farhelm_server.backend.choice import open_backend
+from farhelm_server.backend.interface import BackendError
 from farhelm_server.core.tower import Tower
 from farhelm_server.metrics import Metrics, Tally
 from farhelm_server.network.switchboard import Switchboard
@@ -23,13 +22,6 @@ EXPEL_INTERVAL_S = 0.2
 LAST_WRITE_S = 1.0
 
 log = logging.getLogger(__name__)
-
-
-def open_backend(settings: TowerSettings) -> Backend:
-    """Raises BackendError."""
-    if settings.nats_url:
-        return NatsBackend(settings.nats_url.get_secret_value())
-    return LocalBackend(settings.data_dir)
 
 
 class Services:

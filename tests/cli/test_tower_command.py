@@ -60,6 +60,7 @@ def test_a_first_start_says_how_to_sign_in_and_loads_neither_numba_nor_opencv(tm
         ("--tls-cert missing", "--tls-cert missing: No such file"),
         ("--tls-cert junk/tower.sqlite", "give a certificate in PEM"),
         ("--client-ca junk/tower.sqlite", "give --tls-cert too"),
+        ("--host é..", "That is no host name"),
         ("--trusted-proxy *", "give an address or a network"),
     ],
 )
@@ -99,6 +100,16 @@ def test_listening_beyond_loopback_warns_that_there_is_no_tls(monkeypatch, caplo
     result = CliRunner().invoke(app, ["tower"], env={"FARHELM_HOST": "0.0.0.0"})
     assert "There is no TLS" in caplog.text
     assert "http://127.0.0.1:8000" in result.stdout
+
+
+def test_the_greeting_names_the_folder_that_is_really_used(tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        TowerServer, "run", lambda server, ready: (ready(), server._listener.close())
+    )
+    variables = {"HOME": str(tmp_path), "FARHELM_DATA_DIR": "~/fleet"}
+    result = CliRunner().invoke(app, ["tower", "--port", "0"], env=variables)
+    assert result.stdout.endswith(f" --data-dir {tmp_path}/fleet\n")
+    assert (tmp_path / "fleet/tower.sqlite").exists()
 
 
 def test_the_version_is_printed():

@@ -11,7 +11,8 @@ from websockets.sync.client import connect
 
 import farhelm_protocol as wire
 from farhelm_protocol import decode, encode
-from farhelm_server.serve import MAX_SOCKET_FRAME_BYTES, TowerServer
+from farhelm_server.network.ports import MAX_SOCKET_FRAME_BYTES
+from farhelm_server.serve import TowerServer
 from farhelm_server.settings import TowerSettings
 
 PATIENCE_S = 20

@@ -2,7 +2,7 @@
 
 import secrets
 import time
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
@@ -13,8 +13,6 @@ FORMAT_VERSION = 1
 ID_PATTERN = r"^[0-9]{8}-[0-9]{6}-[0-9a-f]{8}$"
 """An id is all that ever goes into a path, a subject or a header."""
 LATEST_S = 2**33
-
-Source = Literal["tower", "run", "black_box"]
 
 
 class RecordingError(Exception):
@@ -31,6 +29,7 @@ class Heading(Record):
 
     vehicle: Name
     source: Name
+    """`tower`, `run` or `black_box`. The set may grow."""
     started_at: Annotated[float, Field(ge=0, le=LATEST_S)]
     """Seconds since 1970, by the writer's clock."""
     uploaded_by: Label | None = None

@@ -14,7 +14,7 @@ from websockets.http11 import Request, Response
 
 from farhelm_server.conformance.examination import Examination
 from farhelm_server.conformance.probe import HangUp
-from farhelm_server.serve import MAX_SOCKET_FRAME_BYTES
+from farhelm_server.network.ports import MAX_SOCKET_FRAME_BYTES
 
 ROUTE = "/ws/v1/vehicle"
 _TICK_S = 0.01

@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from farhelm_protocol import Fleet, LinkShape, Reason
+from farhelm_protocol.recording.incidents import STANDING_MPS
 from farhelm_server.backend.interface import Backend
 from farhelm_server.backend.local import LocalBackend
 from farhelm_server.core.closing import Close, CloseCode
@@ -47,7 +48,6 @@ __all__ = ["Close", "CloseCode", "Role", "Tower"]
 POLL_INTERVAL_S = 0.02
 SOCKETS_PER_POLL = 32
 CHORES_INTERVAL_S = 0.1
-STANDING_MPS = 0.05
 
 _HELLOS: dict[Role, str] = {
     "vehicle": "vehicle_hello",
