@@ -31,11 +31,14 @@ class Painter:
         clear = np.clip(1 - rows / max(self._horizon, 1.0), 0, 1)[:, None] ** 0.7
         sky = np.array(_HAZE) + clear * np.subtract(_ZENITH, _HAZE)
         column = np.where((rows < self._horizon)[:, None], sky, ground)[:, None, ::-1]
-        self._backdrop = np.repeat(column, camera.width, axis=1).astype(np.uint8)
+        self._backdrop = _widened(column, camera.width)
         # Haze on the ground depends on the row alone.
         haze = self._haze(camera.up_m * camera.fy / np.maximum(rows - self._horizon, 1e-6))
-        self._hazy_rows = np.flatnonzero((rows >= self._horizon) & (haze > 0.02))
-        self._row_haze = haze[self._hazy_rows, None, None].astype(np.float32)
+        first = int((rows < self._horizon).sum())
+        self._hazy_rows = slice(first, first + max(int((haze[first:] > 0.02).sum()), 1))
+        shares = haze[self._hazy_rows, None, None]
+        self._clearness = _widened(np.rint((1 - shares) * (255, 255, 255)), camera.width)
+        self._veil = _widened(np.rint(shares * _HILLS[::-1]), camera.width)
         self._eye, self._axes = np.zeros(3), np.eye(3)
 
     def paint(self, x: float, y: float, yaw: float, still: Surroundings, users: Faces) -> Pixels:
@@ -46,7 +49,7 @@ class Painter:
         for colour, quads in still.details:
             _fill(image, self._outlines(quads)[1], colour)
         band = image[self._hazy_rows]
-        image[self._hazy_rows] = band + self._row_haze * (np.array(_HILLS[::-1], np.float32) - band)
+        cv2.add(cv2.multiply(band, self._clearness, scale=1 / 255), self._veil, band)
         self._paint_hills(image, yaw + self._camera.yaw)
         self._paint_solids(image, joined([still.solids, users]))
         return image
@@ -90,16 +93,19 @@ class Painter:
 
     def _seen(self, points: Array) -> Array:
         """As right, down and depth."""
-        return np.asarray((points - self._eye) @ self._axes)
+        # As one matrix, since a product for each quadrilateral takes many times longer.
+        seen = points.reshape(-1, 3) @ self._axes - self._eye @ self._axes
+        return np.asarray(seen.reshape(points.shape))
 
     def _outlines(self, quads: Array) -> tuple[NDArray[np.intp], list[NDArray[np.int32]]]:
         """Which quadrilaterals are in view, and those on the image."""
         camera, seen = self._camera, self._seen(quads)
-        right, depth = seen[..., 0] * camera.fx, seen[..., 2]
+        right, _, depth = np.ascontiguousarray(seen.T)
+        right = right * camera.fx
         shown = np.flatnonzero(
-            ((depth > self._near) & (depth < self._sight)).any(axis=1)
-            & (right > -camera.cx * depth).any(axis=1)
-            & (right < (camera.width - camera.cx) * depth).any(axis=1)
+            ((depth > self._near) & (depth < self._sight)).any(axis=0)
+            & (right > -camera.cx * depth).any(axis=0)
+            & (right < (camera.width - camera.cx) * depth).any(axis=0)
         )
         seen = seen[shown]
         outlines = list(self._project(seen))
@@ -120,6 +126,11 @@ class Painter:
         camera = self._camera
         slopes = seen[..., :2] / np.maximum(seen[..., 2:], self._near)
         return _fixed_point(slopes * (camera.fx, camera.fy) + (camera.cx, camera.cy))
+
+
+def _widened(column: Array, width: int) -> Pixels:
+    """By OpenCV, which is quicker than NumPy at this and lets other threads run meanwhile."""
+    return np.asarray(cv2.repeat(column.astype(np.uint8), 1, width), np.uint8)
 
 
 def _fixed_point(pixels: Array) -> NDArray[np.int32]:

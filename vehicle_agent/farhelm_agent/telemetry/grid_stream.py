@@ -1,6 +1,7 @@
 """Cuts the grid into tiles, and sends those that changed within a bandwidth budget."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -12,6 +13,7 @@ _BYTES_PER_S = 11_500
 _BURST_BYTES = 24_000
 _FRAME_OVERHEAD_BYTES = 60
 _REACH_TILES = 7
+_UNSEEN = bytes([UNKNOWN]) * TILE_CELLS**2
 
 
 class GridStream:
@@ -33,8 +35,6 @@ class GridStream:
         side = TILE_CELLS * grid.resolution
         west, south = math.floor(x / side) - _REACH_TILES, math.floor(y / side) - _REACH_TILES
         count = 2 * _REACH_TILES + 1
-        tiles = _lattice(grid, west, south, count)
-        known = tiles.reshape(count, count, -1).max(axis=2)  # `any` is many times slower on bytes
         self._sent = {
             (column, row): sent
             for (column, row), sent in self._sent.items()
@@ -42,13 +42,14 @@ class GridStream:
         }
 
         waiting = []
-        for i, j in np.argwhere(known).tolist():
-            place, cells = (west + j, south + i), tiles[i, j].tobytes()
+        for place, tile in _tiles(grid, range(west, west + count), range(south, south + count)):
+            cells = tile.tobytes()
             before, sent_at = self._sent.get(place, (b"", now - 5.0))
-            if cells != before:
+            if cells not in (before, _UNSEEN):
                 # Near tiles go first, and far ones gain by waiting, so none starves.
+                i, j = place[1] - south, place[0] - west
                 distance = math.hypot(i - _REACH_TILES, j - _REACH_TILES)
-                waiting.append(((now - sent_at) / (1 + distance) ** 2, place, cells, tiles[i, j]))
+                waiting.append(((now - sent_at) / (1 + distance) ** 2, place, cells, tile))
         messages = []
         for _, place, cells, tile in sorted(waiting, key=lambda each: -each[0]):
             if self._budget <= 0:
@@ -62,13 +63,25 @@ class GridStream:
         return messages
 
 
-def _lattice(grid: Raster, west: int, south: int, count: int) -> Cells:
-    """[tile row, tile column, row, column], with the grid moved to the nearest whole cell."""
-    size = count * TILE_CELLS
-    column = round(grid.x / grid.resolution) - west * TILE_CELLS
-    row = round(grid.y / grid.resolution) - south * TILE_CELLS
-    cells = np.full((size, size), UNKNOWN, dtype=np.uint8)
-    part = grid.cells[max(-row, 0) : max(size - row, 0), max(-column, 0) : max(size - column, 0)]
-    row, column = max(row, 0), max(column, 0)
-    cells[row : row + part.shape[0], column : column + part.shape[1]] = part
-    return np.ascontiguousarray(cells.reshape(count, TILE_CELLS, count, TILE_CELLS).swapaxes(1, 2))
+def _tiles(grid: Raster, columns: range, rows: range) -> Iterator[tuple[tuple[int, int], Cells]]:
+    """Those that overlap the grid, which is moved to the nearest whole cell. Few are copied."""
+    height, width = grid.cells.shape
+    across = _overlaps(columns, round(grid.x / grid.resolution), width)
+    for row, grid_rows, tile_rows in _overlaps(rows, round(grid.y / grid.resolution), height):
+        for column, grid_columns, tile_columns in across:
+            tile = part = grid.cells[grid_rows, grid_columns]
+            if part.size < len(_UNSEEN):
+                tile = np.full((TILE_CELLS, TILE_CELLS), UNKNOWN, dtype=np.uint8)
+                tile[tile_rows, tile_columns] = part
+            yield (column, row), tile
+
+
+def _overlaps(tiles: range, first_cell: int, size: int) -> list[tuple[int, slice, slice]]:
+    """Along one axis: each tile that meets the grid, and the shared cells in the grid and in it."""
+    found = []
+    for tile in tiles:
+        edge = tile * TILE_CELLS - first_cell
+        low, high = max(edge, 0), min(edge + TILE_CELLS, size)
+        if low < high:
+            found.append((tile, slice(low, high), slice(low - edge, high - edge)))
+    return found
