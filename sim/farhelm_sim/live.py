@@ -87,7 +87,9 @@ async def simulate(
 
     scenario, place = first, troubles.next_place() if troubles else None
     while True:
-        world = LiveWorld(replace(scenario, anchor=scenario.anchor or place), seed)
+        # Other vehicles may be driving on this thread, so slow work is kept off it.
+        placed = replace(scenario, anchor=scenario.anchor or place)
+        world = await asyncio.to_thread(LiveWorld, placed, seed)
         boot, cameras = secrets.token_hex(8), world.cameras.cameras
         agent = Agent(name, boot, world, settings, scenario.id, choices, cameras, black_box)
         runtime = Runtime(agent, tower, _WorldClock(), VideoSender(agent, world.cameras))
@@ -99,7 +101,6 @@ async def simulate(
             running.cancel()
         if wanted is None and troubles:
             wanted, place = troubles.next_problem(), troubles.next_place()
-        # Other vehicles may be driving on this thread.
         scenario = await asyncio.to_thread(named, wanted or scenario.id)
         if start := agent.intents.requested_start:
             scenario = scenario.started_at((start.x, start.y, start.yaw))

@@ -9,6 +9,7 @@ from farhelm_agent.black_box import BlackBox
 from farhelm_agent.black_box_feed import BlackBoxFeed
 from farhelm_agent.geography import tie_point
 from farhelm_agent.help_line import HelpLine
+from farhelm_agent.inbox import Inbox
 from farhelm_agent.intents import IntentHandler
 from farhelm_agent.options import OPTIONS
 from farhelm_agent.pilot import Pilot
@@ -59,6 +60,7 @@ class Agent:
         self.intents = IntentHandler(
             self.pilot, self.help_line, {choice.id for choice in scenarios}
         )
+        self.inbox = Inbox(self.intents.groundwork)
         self.mission: Mission | None = None
         self.hello = VehicleHello(
             vehicle=name,
@@ -123,13 +125,14 @@ class Agent:
 
     def disconnect(self) -> None:
         self._channel = None
+        self.inbox.clear()  # as if the link had lost them
 
     def held_back_s(self, now: float) -> float:
         """How long telemetry has been waiting for room on the link. Without a link, for ever."""
         return self._channel.held_back_s(now) if self._channel else math.inf
 
     def receive(self, frame: bytes, now: float) -> None:
-        """Raises BacklogError if the tower has stopped reading."""
+        """Raises BacklogError if the tower has stopped reading, or sends more than can wait."""
         if self._channel is None:
             return
         try:
@@ -137,8 +140,14 @@ class Agent:
         except ProtocolError as error:
             self._channel.send(Refusal(reason=error.reason))
             return
-        if self.black_box and message is not None:
+        if message is None:
+            return
+        if self.black_box:
             self.black_box.received(message, now)
+        for each in self.inbox.put(message):
+            self._act_on(each, now)
+
+    def _act_on(self, message: Message, now: float) -> None:
         match message:
             case Command() if message.vehicle != self.name and not isinstance(
                 message, EmergencyStop
@@ -157,6 +166,8 @@ class Agent:
         """The frames to write now."""
         if self._channel is None:
             return []
+        for message in self.inbox.ready():
+            self._act_on(message, now)
         self._report(now)
         frames = self._channel.poll(now)
         if self.black_box:

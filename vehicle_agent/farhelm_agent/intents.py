@@ -2,8 +2,11 @@
 
 import contextlib
 from collections.abc import Callable, Collection
+from functools import partial
 
 from farhelm_agent.help_line import HelpLine
+from farhelm_agent.inbox import Groundwork
+from farhelm_agent.modes.corridor import CorridorMode
 from farhelm_agent.modes.mode import View
 from farhelm_agent.options import OPTIONS
 from farhelm_agent.pilot import Pilot
@@ -17,8 +20,10 @@ from farhelm_protocol import (
     Intent,
     IntentResult,
     LoadScenario,
+    Message,
     Pose,
     Presence,
+    SetCorridor,
     SetOption,
     SetSignals,
     SetSpeedLimit,
@@ -35,6 +40,12 @@ class IntentHandler:
         self.requested_start: Pose | None = None
         self.touched_at: Callable[[str, Pose], str | None] | None = None
         """Set by a simulator that can move its start: what the body would touch in a scenario."""
+
+    def groundwork(self, message: Message) -> Groundwork | None:
+        mode = self._pilot.helm.modes.get("corridor")
+        if isinstance(message, SetCorridor) and isinstance(mode, CorridorMode):
+            return partial(mode.shape_ahead, message.corridor)
+        return None
 
     def answer(self, intent: Intent, now: float) -> IntentResult:
         if intent.id not in self._answers:

@@ -11,6 +11,7 @@ from websockets.asyncio.client import ClientConnection, connect
 from websockets.exceptions import WebSocketException
 
 from farhelm_agent.agent import Agent
+from farhelm_agent.inbox import Groundwork, Job
 from farhelm_agent.settings import CONTROL_PERIOD_S, PLANNING_PERIOD_S
 from farhelm_agent.tower_access import TowerAccess, refusal_in, socket_url
 from farhelm_agent.video.sender import VideoSender
@@ -35,6 +36,7 @@ class Runtime:
         self._tower = TowerAccess(tower) if isinstance(tower, str) else tower
         self._line = _Line(agent, agent.name, self._tower, "/ws/v1/vehicle", clock)
         self._world_moved = asyncio.Event()
+        agent.inbox.start_aside = self._start_aside
 
     async def run(self) -> None:
         """Until cancelled. The vehicle stays under control whatever becomes of the link."""
@@ -71,6 +73,11 @@ class Runtime:
                 deliver = await asyncio.to_thread(search)
                 deliver()
             await pace.wait()
+
+    def _start_aside(self, work: Groundwork) -> Job:
+        job = asyncio.get_running_loop().run_in_executor(None, work)
+        job.add_done_callback(lambda _: self._line.wake.set())
+        return job
 
     async def _keep_filming(self, video: VideoSender) -> None:
         """A failing camera or encoder costs the picture, and never the control."""

@@ -1,19 +1,21 @@
 """The corridor mode (Schitz, chapter 5): accepts corridors and keeps the vehicle's place in one."""
 
+import contextlib
 import math
 
 import numpy as np
 import shapely
 
 from farhelm_agent import reasons
-from farhelm_agent.geometry.path import pose_at, project, turn
+from farhelm_agent.geometry.path import X, Y, pose_at, project, turn
+from farhelm_agent.geometry.region import outline_of
 from farhelm_agent.modes.corridor_shape import Leg, legs_of
 from farhelm_agent.modes.mode import DrivingMode, View
 from farhelm_agent.planning.cycle import Guidance, PlanResult
 from farhelm_agent.reasons import RefusedError
 from farhelm_agent.settings import AgentSettings
 from farhelm_agent.world.lane_map import LaneMap
-from farhelm_protocol import Command, CorridorState, SetCorridor, Stream, VehicleProfile
+from farhelm_protocol import Command, Corridor, CorridorState, SetCorridor, Stream, VehicleProfile
 
 
 class CorridorMode(DrivingMode):
@@ -28,6 +30,7 @@ class CorridorMode(DrivingMode):
         """The leg being driven, and those after it."""
         self._station = 0.0
         self._fresh_starts = 0
+        self._shaped: tuple[Corridor, list[Leg]] | None = None
 
     @property
     def segment(self) -> int | None:
@@ -40,12 +43,24 @@ class CorridorMode(DrivingMode):
     def region(self) -> shapely.Geometry | None:
         return self._legs[0].region if self._legs else None
 
+    def shape_ahead(self, corridor: Corridor) -> None:
+        """The slow part of receiving it, for another thread. Nothing in force is touched."""
+        with contextlib.suppress(RefusedError):  # `receive` finds the cause again, and quickly
+            legs = legs_of(corridor, self.profile)
+            for leg in reversed(legs):
+                # Shapely's indexes and the gate's outline are made on their first or second use.
+                speck = shapely.Point(leg.centre[0, X], leg.centre[0, Y]).buffer(1e-4)
+                shapely.contains(leg.region, [speck, speck])
+                outline_of(leg.region)
+            self._shaped = corridor, legs
+
     def receive(self, command: Command, view: View) -> bool:
         """The old corridor stays unless the vehicle can stay inside the new one."""
         if not isinstance(command, SetCorridor):
             return False
         corridor, ego, before = command.corridor, view.ego, self._state.corridor
-        legs = legs_of(corridor, self.profile)
+        shaped = self._shaped
+        legs = shaped[1] if shaped and shaped[0] is corridor else legs_of(corridor, self.profile)
         segment = self.segment
         edited = before is not None and corridor.id == before.id
         if edited and segment is not None:

@@ -41,7 +41,7 @@ class Leg:
 
 @dataclass(frozen=True)
 class _Piece:
-    """A segment as a key. Each edit resends them all, and control waits while they are shaped."""
+    """A segment as a key. Each edit resends them all, and only the changed ones are shaped."""
 
     start: Pose
     segment: CorridorSegment
