@@ -15,6 +15,7 @@ from tests.driving.streets import (
     shown_reason,
 )
 
+from farhelm_agent.settings import AgentSettings, DirectSettings
 from farhelm_protocol import DirectState, Drive, Engage, LinkShape, SetSignals
 from farhelm_sim.conditions.unassisted import remove_assistance
 from farhelm_sim.drive import drive, outcome_of
@@ -37,9 +38,11 @@ class Stick:
             console.send(Drive(**console.header(), **self.controls))
 
 
-def at_the_stick(scenario=YARD, rtt_ms=100, seed=0, **controls):
+def at_the_stick(scenario=YARD, rtt_ms=100, seed=0, settings=None, **controls):
     scenario = scenario_of(scenario) if "=" in scenario else load_scenario(scenario)
-    run = Lockstep(Simulation(scenario, seed), Stick(**controls), LinkShape(rtt_ms=rtt_ms))
+    run = Lockstep(
+        Simulation(scenario, seed), Stick(**controls), LinkShape(rtt_ms=rtt_ms), settings
+    )
     assert run.run(10, lambda: run.console.in_control)
     run.run(2 * rtt_ms / 1000)
     assert refusal(run, Engage, mode="direct") is None
@@ -182,3 +185,24 @@ def test_the_predictive_display_keeps_the_scripted_driver_nearer_its_line():
         driven = shapely.points(column(run, "x"), column(run, "y"))
         errors.append(shapely.distance(driven, shapely.LineString(scenario.line)).max())
     assert errors[0] < 0.5 * errors[1]
+
+
+def test_steering_toward_a_wall_slows_the_vehicle_before_the_arc_meets_it():
+    def hardest_braking(foresight_s):
+        settings = AgentSettings(direct=DirectSettings(foresight_s=foresight_s))
+        run = at_the_stick(YARD + box(-10, 6, 90, 7), settings=settings, speed_mps=4.2)
+        run.run(5)
+        for steering in np.linspace(0, 0.9, 30):
+            run.operator.controls["steering"] = steering
+            run.run(0.04)
+        run.run(2.5)
+        return outcome_of(run).max_accel_mps2
+
+    assert hardest_braking(DirectSettings().foresight_s) <= 2 < hardest_braking(1e-3)
+
+
+def test_the_scripted_driver_backs_away_from_what_it_cannot_steer_round():
+    askew = "start = [0, 0, -0.6]\nroute = [[0, 0], [12, 0]]\n" + box(-5, -4, 20, -3.3)
+    run = drive(scenario_of(askew), LinkShape(rtt_ms=100), mode="direct")
+    assert outcome_of(run).succeeded
+    assert column(run, "speed").min() < -0.5

@@ -126,6 +126,12 @@ class DirectSettings:
     """How the cruise control likes to slow for what lies on the arc."""
     lateral_accel_mps2: float = 2.5
     """At full stick."""
+    reserve_s: float = 0.7
+    """How much earlier than that it begins, because the arc keeps changing."""
+    traffic_reserve_s: float = 1.3
+    """The same for a road user's way."""
+    foresight_s: float = 0.8
+    """How long the cruise control expects a movement of the steering to go on."""
     blend_s: float = 0.8
     """How long the steering takes to pass from another mode to the stick."""
 

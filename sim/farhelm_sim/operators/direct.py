@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from farhelm_agent import reasons
 from farhelm_agent.compiled import Array
 from farhelm_agent.geometry.body import scale_of
 from farhelm_agent.geometry.path import (
@@ -43,6 +44,10 @@ _LATERAL_MPS2 = 1.0
 _OWN_LANE_M = 0.25
 """The line counts as pulling out where it leaves the route by more than this."""
 _COMMITTED_M = 1.0
+_STUCK_S = 2.0
+"""Held at rest by an obstacle for this long, the driver backs away from it."""
+_BACKING_S = 3.5
+_BACKING_MPS = 1.0
 
 
 class _Seen(NamedTuple):
@@ -72,6 +77,8 @@ class DirectOperator:
         self._sent: deque[tuple[float, float]] = deque(maxlen=round(10 / _PERIOD_S))
         self._engage_at: float | None = None
         self._acted_at = -math.inf
+        self._unhindered_at = 0.0
+        self._backing_until = -math.inf
 
     def act(self, console: Console, now: float) -> None:
         state, direct = console.state, console.latest(DirectState)
@@ -80,6 +87,7 @@ class DirectOperator:
         self._acted_at = now
         if state.phase != "engaged" or state.mode != "direct":
             self._engage(console, state, now)
+            self._unhindered_at = now
             return
         self._engage_at = None
         if direct is None:
@@ -91,11 +99,22 @@ class DirectOperator:
             due = self._intended.popleft()
         if due is not None:
             _, steer, speed, accel = due
+            if reverse := self._backs_away(state, now):
+                # The opposite lock turns the nose the same way.
+                steer, speed = -steer, _BACKING_MPS * math.sqrt(self._scale)
             share = steer / direct.full_lock_rad + self._random.normal(0.0, STEERING_ERROR)
             share = min(max(share, -1.0), 1.0)
             self._sent.append((now, share * direct.full_lock_rad))
-            stick = {"steering": share, "speed_mps": speed, "accel_mps2": accel}
+            stick = {"steering": share, "speed_mps": speed, "accel_mps2": accel, "reverse": reverse}
             console.send(Drive.model_validate(console.header() | stick | {"hold": True}))
+
+    def _backs_away(self, state: VehicleState, now: float) -> bool:
+        blocked = state.reason is not None and state.reason.code == reasons.OBSTACLE_AHEAD.code
+        if not blocked or abs(state.speed_mps) > 0.05 or now < self._backing_until:
+            self._unhindered_at = now
+        elif now - self._unhindered_at > _STUCK_S + (state.loop_age_s or 0.0):
+            self._backing_until = now + _BACKING_S
+        return now < self._backing_until
 
     def _engage(self, console: Console, state: VehicleState, now: float) -> None:
         self._intended.clear()

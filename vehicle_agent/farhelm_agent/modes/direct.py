@@ -15,6 +15,10 @@ from farhelm_agent.world.ego import Ego
 from farhelm_agent.world.lane_map import LaneMap
 from farhelm_protocol import Command, DirectState, Drive, Points, Stream, VehicleProfile
 
+_TREND_S = 0.3
+_TREMOR_SHARE = 0.04
+"""Of full stick. A smaller movement within the trend's time is the hand's, not the driver's."""
+
 
 def full_lock(profile: VehicleProfile, settings: DirectSettings, speed: float) -> float:
     """The steering angle that reaches the lateral acceleration's limit, or the end stop."""
@@ -42,6 +46,7 @@ class DirectMode(DrivingMode):
         self._rolling_out = False
         self._held_back = False
         self._horn_until = -math.inf
+        self._steered: deque[tuple[float, float]] = deque(maxlen=64)
         self._ages: deque[tuple[float, float]] = deque(maxlen=64)
 
     def receive(self, command: Command, view: View) -> bool:
@@ -61,6 +66,7 @@ class DirectMode(DrivingMode):
             share = min(1.0, (ego.stamp - since) / self._direct.blend_s)
             asked = command.steering * full_lock(self.profile, self._direct, ego.speed)
             self._steer = before + share**2 * (3 - 2 * share) * (asked - before)
+            self._steered.append((ego.stamp, self._steer))
         return True
 
     def engaged(self, view: View) -> None:
@@ -84,8 +90,15 @@ class DirectMode(DrivingMode):
             speed, accel = 0.0, self.settings.trajectory.cruise_decel_mps2
         elif not stick.hold:
             speed, accel = 0.0, self._decel
+        coming = self._coming_steer(view.ego)
         return Cruise(
-            self.profile, self.settings, stick.reverse, self._curvature(stick.reverse), speed, accel
+            self.profile,
+            self.settings,
+            stick.reverse,
+            self._curvature(self._steer, stick.reverse),
+            speed,
+            accel,
+            None if coming is None else self._curvature(coming, stick.reverse),
         )
 
     def adopt(self, result: PlanResult) -> None:
@@ -124,7 +137,7 @@ class DirectMode(DrivingMode):
         motion = view.result.motion if view.result and view.driving == self.name else None
         if motion and motion.blocked:
             length = min(length, max(motion.path[-1, S], 1e-3))
-        curvature = math.tan(-steer if ego.reverse else steer) / self.profile.wheelbase_m
+        curvature = self._curvature(steer, ego.reverse)
         corridor = arc(ego.x, ego.y, ego.heading(ego.reverse), curvature, length, length / 8)
         held = stick is not None and stick.hold and not self._rolling_out
         state = DirectState(
@@ -154,5 +167,14 @@ class DirectMode(DrivingMode):
         age = max(*ages, self._direct.full_speed_age_s)
         return view.speed_limits[self.name] * self._direct.full_speed_age_s / age
 
-    def _curvature(self, reverse: bool) -> float:
-        return math.tan(-self._steer if reverse else self._steer) / self.profile.wheelbase_m
+    def _coming_steer(self, ego: Ego) -> float | None:
+        """Where the steering will be if it goes on moving as it does. None while it is held."""
+        before = next((steer for at, steer in self._steered if at >= ego.stamp - _TREND_S), None)
+        lock = full_lock(self.profile, self._direct, ego.speed)
+        if before is None or abs(self._steer - before) < _TREMOR_SHARE * lock:
+            return None
+        coming = self._steer + (self._steer - before) * self._direct.foresight_s / _TREND_S
+        return min(max(coming, -lock), lock)
+
+    def _curvature(self, steer: float, reverse: bool) -> float:
+        return math.tan(-steer if reverse else steer) / self.profile.wheelbase_m

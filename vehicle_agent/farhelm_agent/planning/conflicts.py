@@ -10,7 +10,7 @@ from farhelm_agent import reasons
 from farhelm_agent.compiled import Array, kernel
 from farhelm_agent.geometry.body import Body, box_separation, scale_of
 from farhelm_agent.geometry.path import HEADING, Path, S, X, Y
-from farhelm_agent.planning.progress import COMFORT_SHARE
+from farhelm_agent.planning.progress import gentle_stop_m
 from farhelm_agent.planning.speed_profile import SpeedProfile, Wall
 from farhelm_agent.settings import AgentSettings
 from farhelm_agent.world.prediction import Prediction
@@ -94,8 +94,7 @@ class Traffic:
     ) -> Iterator[Conflict]:
         """One for each time that the manoeuvre takes up the path."""
         speed, start = profile.speed, poses[0, S]
-        decel = COMFORT_SHARE * self._trajectory.comfort_accel_mps2
-        stopping = speed * self._profile.accel_lag_s + speed**2 / (2 * decel)
+        stopping = gentle_stop_m(self._profile, self._trajectory, speed)
         margin = self._traffic.margin_m * self._scale
         taken = occupancy(poses, body, motion, prediction.body, margin, profile.steps)
         if taken[:, 0].min() <= start:
@@ -111,7 +110,7 @@ class Traffic:
             wall = self._wall(once, prediction, margin)
             committed = wall.safe.min() < stopping and speed > 0.5 * self._scale
             lead_s = _COMMITTED_LEAD_S if committed else self._traffic.go_first_s
-            if committed and not wall.speed.any():
+            if committed and not wall.speed[first]:
                 # The room to a road user's way is there to be used before the brakes are slammed.
                 spared = _SPARED_MARGIN_SHARE * self._traffic.margin_m * self._scale
                 nearer = occupancy(poses, body, motion, prediction.body, spared, profile.steps)
@@ -125,11 +124,11 @@ class Traffic:
         """At most the `gently` that a comfortable stop needs. `taken` is how near it comes."""
         profile, nearest = self._profile, float(taken[first:].min())
         fully = speed * profile.accel_lag_s / 2 + speed**2 / (2 * profile.max_decel_mps2)
-        stands_from = round(2 * gently / speed / self._trajectory.step_s)
+        if nearest >= fully:
+            return min(nearest, gently)
         # Where no braking keeps out of its way, all that counts is to stand before it comes.
-        if nearest < fully and (taken[first:stands_from] > gently).all():
-            return gently
-        return min(nearest, gently)
+        comes_s = (first + int(np.argmax(taken[first:] <= gently))) * self._trajectory.step_s
+        return min(max(nearest, speed * comes_s / 2), gently)
 
     def _wall(self, taken: Array, prediction: Prediction, margin: float) -> Wall:
         settings, scale, during = self._trajectory, self._scale, np.isfinite(taken[:, 0])

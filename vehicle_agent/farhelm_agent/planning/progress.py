@@ -21,6 +21,12 @@ COMFORT_SHARE = 0.9
 """Of the comfort limit, what a plan uses. The rest is left for the tracker's corrections."""
 
 
+def gentle_stop_m(profile: VehicleProfile, settings: TrajectorySettings, speed: float) -> float:
+    """The distance that a stop within the comfort limit needs."""
+    decel = COMFORT_SHARE * settings.comfort_accel_mps2
+    return speed * profile.accel_lag_s + speed**2 / (2 * decel)
+
+
 def stays_put(
     profile: VehicleProfile,
     request: PlanRequest,
