@@ -3,6 +3,7 @@ import os
 import pytest
 from argon2 import PasswordHasher
 from tests.accounts.rig import Site
+from tests.server.haste import haste  # noqa: F401
 from tests.server.nats_server import NatsServer
 
 from farhelm_server.accounts import passwords

@@ -21,8 +21,7 @@ def own_data_folder(tmp_path, monkeypatch):
     monkeypatch.setattr("farhelm_server.logs.configure_logs", lambda _: None)
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
-def test_a_first_start_says_how_to_sign_in_and_loads_neither_numba_nor_opencv(tmp_path, ending):
+def test_a_first_start_says_how_to_sign_in_and_loads_neither_numba_nor_opencv(tmp_path):
     command = [sys.executable, "-X", "importtime", "-m", "farhelm_cli", "tower", "--port", "0"]
     log = tmp_path / "stderr"
     with (
@@ -38,7 +37,7 @@ def test_a_first_start_says_how_to_sign_in_and_loads_neither_numba_nor_opencv(tm
                 assert client.get("/api/v1/vehicles").status_code == 401
                 assert client.post("/api/v1/session", json=given).json()["role"] == "supervisor"
                 assert client.get("/api/v1/vehicles").json() == []
-            tower.send_signal(ending)
+            tower.send_signal(signal.SIGINT)  # the deployment's test ends one with SIGTERM
             assert tower.wait(30) == 0
         finally:
             tower.kill()

@@ -12,7 +12,7 @@ PAGE = "server/farhelm_server/static"
 def install(folder):
     """Returns the folder with the wheel's packages, and its command in bin/."""
     source, site = folder / "source", folder / "site"
-    source.mkdir()
+    source.mkdir(parents=True)
     ignored = [Path(each).name for each in (ROOT / ".dockerignore").read_text().split()]
     for line in (ROOT / "Dockerfile").read_text().splitlines():
         if line.startswith("COPY") and "--from" not in line:
@@ -26,8 +26,8 @@ def install(folder):
     shutil.copytree(ROOT / PAGE, source / PAGE)
     (source / ".gitignore").write_text(PAGE)
     (source / "PKG-INFO").write_text("Metadata-Version: 2.1\nName: farhelm\nVersion: 0\n")
-    pip("wheel", "--no-build-isolation", "--wheel-dir", folder, source)
-    pip("install", "--target", site, *folder.glob("*.whl"))
+    run("hatchling", "build", "--target", "wheel", "--directory", folder, cwd=source)
+    run("pip", "install", "--no-deps", "--no-index", "--target", site, *folder.glob("*.whl"))
     # In place of the image's warm-up. The kernels' cache is keyed on their sources.
     for kernel in [*ROOT.glob("vehicle_agent/**/*.nb[ic]"), *ROOT.glob("sim/**/*.nb[ic]")]:
         copy = site.joinpath(*kernel.relative_to(ROOT).parts[1:])
@@ -36,7 +36,6 @@ def install(folder):
     return site
 
 
-def pip(command, *arguments):
-    line = [sys.executable, "-m", "pip", command, "--no-deps", "--no-index", *arguments]
-    result = subprocess.run(line, capture_output=True, text=True)
+def run(*words, cwd=None):
+    result = subprocess.run([sys.executable, "-m", *words], capture_output=True, text=True, cwd=cwd)
     assert result.returncode == 0, result.stdout + result.stderr

@@ -34,10 +34,10 @@ def services_of(variables, profile=None):
 
 
 class Stack:
-    def __init__(self, site, folder, variables, profile=None):
-        self.services = services_of(variables, profile)
-        self.site, self.folder, self.processes = site, folder, {}
-        listeners = {name: socket.create_server(("127.0.0.1", 0)) for name in self.services}
+    def __init__(self, site, folder):
+        self.site, self.folder, self.services, self.processes = site, folder, {}, {}
+        names = yaml.safe_load(FILE.read_text())["services"]
+        listeners = {name: socket.create_server(("127.0.0.1", 0)) for name in names}
         self.ports = {name: each.getsockname()[1] for name, each in listeners.items()}
         for each in listeners.values():
             each.close()
@@ -51,8 +51,16 @@ class Stack:
             process.wait()
             print(f"--- {name}\n{self.output(name)}")
 
-    def up(self):
+    def up(self, variables, profile=None):
+        """As compose does, it leaves alone a service that is there and has not changed."""
+        before, self.services = self.services, services_of(variables, profile)
         for name in sorted(self.services, key=lambda name: "depends_on" in self.services[name]):
+            if self.services[name] == before.get(name):
+                continue
+            if name in before:
+                assert self.processes[name].poll() is not None
+                print(f"--- {name}, before\n{self.output(name)}")
+                (self.folder / f"{name}.log").unlink()
             for first, need in self.services[name].get("depends_on", {}).items():
                 assert need == {"condition": "service_completed_successfully"}
                 assert self.processes[first].wait(120) == 0

@@ -16,14 +16,6 @@ from tests.deployment.stack import FILE, Stack, services_of
 
 TWO_TOWERS = {"FARHELM_NATS": "nats://nats:4222", "FARHELM_RTT_MS": "100"}
 
-# One worker builds the wheel for both.
-pytestmark = pytest.mark.xdist_group("compose")
-
-
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    return image.install(tmp_path_factory.mktemp("image"))
-
 
 def first_password(stack, *towers):
     deadline = time.monotonic() + PATIENCE_S
@@ -50,47 +42,51 @@ def stands_stopped(desk):
     return desk.shows("minimal_risk_stop") and abs(desk.console.state.speed_mps) < 0.02
 
 
-def test_a_tower_and_two_vehicles_come_up_and_a_shutdown_stops_the_drive(site, tmp_path):
-    with Stack(site, tmp_path, {"FARHELM_RTT_MS": "240"}) as stack:
-        stack.up()
-        with closing(Desk(stack.url("tower"), first_password(stack, "tower"), "car-1")) as desk:
-            assert "/assets/" in desk.http.get("/").text
-            assert stack.is_healthy("tower")
-            wait_for_fleet(desk, "car-1", "car-2")
-            desk.drive_off()
-            assert online(desk)["car-1"]["rtt_ms"] >= 240
-            assert len(desk.http.get("/api/v1/queue").json()) == 2
-            stack.processes["tower"].terminate()
-            desk.until(lambda: stack.processes["tower"].poll() is not None)
-            assert stack.processes["tower"].returncode == 0
-            assert desk.shows("minimal_risk_stop")
-            assert abs(desk.console.state.speed_mps) <= 0.05
-        assert not stack.is_healthy("tower")
-        logged = [
-            json.loads(each) for each in stack.output("tower").splitlines() if each[:1] == "{"
-        ]
-        assert {each.get("vehicle") for each in logged} >= {"car-1", "car-2"}
-        assert "error" not in {each["level"] for each in logged}
+def test_the_stack_runs_with_one_tower_and_is_then_grown_to_two(tmp_path):
+    """In one test, as starting the vehicles is what takes the time."""
+    with Stack(image.install(tmp_path / "image"), tmp_path) as stack:
+        stack.up({"FARHELM_RTT_MS": "240"})
+        two_vehicles_come_up_and_a_shutdown_stops_the_drive(stack)
+        stack.processes["car-2"].kill()
+        stack.up(TWO_TOWERS, "towers")
+        a_drive_across_two_towers_outlives_killing_either_and_nats(stack)
 
 
-def test_a_drive_across_two_towers_outlives_killing_either_and_nats(site, tmp_path):
-    with Stack(site, tmp_path, TWO_TOWERS, "towers") as stack:
-        stack.up()
-        password = first_password(stack, "tower", "tower-2")
-        with closing(Desk(stack.url("tower-2"), password, "car-1")) as desk:
-            wait_for_fleet(desk, "car-1", "car-2", "car-3")
-            for idle in ("car-2", "car-3"):
-                stack.processes[idle].kill()
-            for victim in ("tower", "nats", "tower-2"):
-                desk.drive_off()
-                stack.processes[victim].kill()
-                back_at = time.monotonic() + 3.5  # a shorter gap is driven through
-                desk.until(lambda back_at=back_at: time.monotonic() > back_at)
-                stack.start(victim)
-                desk.until(lambda: stands_stopped(desk))
-                assert desk.console.state.hazards
+def two_vehicles_come_up_and_a_shutdown_stops_the_drive(stack):
+    with closing(Desk(stack.url("tower"), first_password(stack, "tower"), "car-1")) as desk:
+        assert "/assets/" in desk.http.get("/").text
+        assert stack.is_healthy("tower")
+        wait_for_fleet(desk, "car-1", "car-2")
+        desk.drive_off()
+        assert online(desk)["car-1"]["rtt_ms"] >= 240
+        assert len(desk.http.get("/api/v1/queue").json()) == 2
+
+        stack.processes["tower"].terminate()
+        desk.until(lambda: stack.processes["tower"].poll() is not None)
+        assert stack.processes["tower"].returncode == 0
+        assert desk.shows("minimal_risk_stop")
+        assert abs(desk.console.state.speed_mps) <= 0.05
+    assert not stack.is_healthy("tower")
+    logged = [json.loads(each) for each in stack.output("tower").splitlines() if each[:1] == "{"]
+    assert {each.get("vehicle") for each in logged} >= {"car-1", "car-2"}
+    assert "error" not in {each["level"] for each in logged}
+
+
+def a_drive_across_two_towers_outlives_killing_either_and_nats(stack):
+    password = first_password(stack, "tower", "tower-2")
+    with closing(Desk(stack.url("tower-2"), password, "car-1")) as desk:
+        wait_for_fleet(desk, "car-1", "car-3")  # the first has taken up its new token
+        stack.processes["car-3"].kill()
+        for victim in ("tower", "nats", "tower-2"):
             desk.drive_off()
-            assert desk.console.state.pose.y == pytest.approx(-1.9, abs=1)
+            stack.processes[victim].kill()
+            back_at = time.monotonic() + 3.5  # a shorter gap is driven through
+            desk.until(lambda back_at=back_at: time.monotonic() > back_at)
+            stack.start(victim)
+            desk.until(lambda: stands_stopped(desk))
+            assert desk.console.state.hazards
+        desk.drive_off()
+        assert desk.console.state.pose.y == pytest.approx(-1.9, abs=1)
 
 
 @pytest.mark.skipif(not shutil.which("docker-compose"), reason="docker-compose is not installed")

@@ -1,5 +1,6 @@
 """Hypothesis strategies for frames that are nearly right."""
 
+import functools
 import math
 
 import msgpack
@@ -29,6 +30,9 @@ _ODD_VALUES = st.one_of(
     st.text(max_size=8),
     st.binary(max_size=8),
 )
+_JUNK = st.binary(max_size=4)
+# Strategies are made once: making one takes longer than the frame's whole way through the tower.
+_up_to = functools.cache(functools.partial(st.integers, 0))
 
 
 def _places(value):
@@ -42,7 +46,8 @@ def _places(value):
 @st.composite
 def with_a_wrong_field(draw, message):
     fields = message.model_dump()
-    container, key = draw(st.sampled_from(list(_places(fields))))
+    places = list(_places(fields))
+    container, key = places[draw(_up_to(len(places) - 1))]
     if draw(st.booleans()):
         container[key] = draw(_ODD_VALUES)
     else:
@@ -53,8 +58,8 @@ def with_a_wrong_field(draw, message):
 @st.composite
 def with_wrong_bytes(draw, message):
     frame = encode(message)
-    start = draw(st.integers(0, len(frame) - 1))
-    return frame[:start] + draw(st.binary(max_size=4)) + frame[start + draw(st.integers(0, 4)) :]
+    start = draw(_up_to(len(frame) - 1))
+    return frame[:start] + draw(_JUNK) + frame[start + draw(_up_to(4)) :]
 
 
 def mutations_of(message):
@@ -75,4 +80,4 @@ def with_each_field_wrong(message):
         container[key] = right
 
 
-mutated_frames = st.sampled_from(ONE_OF_EACH).flatmap(mutations_of)
+mutated_frames = st.one_of(*map(mutations_of, ONE_OF_EACH))

@@ -3,7 +3,6 @@ import math
 import msgpack
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
 from tests.protocol import samples
 from tests.protocol.mutations import mutations_of, with_each_field_wrong
 
@@ -105,10 +104,13 @@ def assert_sound_or_refused(frame):
 
 
 @each_message
-@settings(max_examples=25)
-@given(data=st.data())
-def test_a_mutated_frame_is_either_a_sound_message_or_a_sendable_refusal(message, data):
-    assert_sound_or_refused(data.draw(mutations_of(message)))
+def test_a_mutated_frame_is_either_a_sound_message_or_a_sendable_refusal(message):
+    @settings(max_examples=25)
+    @given(mutations_of(message))
+    def check(frame):
+        assert_sound_or_refused(frame)
+
+    check()
 
 
 @each_message

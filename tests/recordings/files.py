@@ -11,6 +11,7 @@ from farhelm_protocol.recording.entries import Heading
 from farhelm_protocol.recording.writer import RecordingWriter
 
 HEADING = Heading(vehicle="car-1", source="run", started_at=1_700_000_000.25)
+_KEYWORDS = {"type", "description", "contentEncoding", "items", "properties", "required"}
 
 
 def moving(stamp, x=0.0, speed=2.0, phase="engaged", **fields):
@@ -46,7 +47,7 @@ def straight_drive(seconds=5):
 
 def as_a_viewer_reads(path):
     """(seconds, topic, JSON), by the file's index, with checksums and every schema checked."""
-    validators, rows = {}, []
+    validators, valid, rows = {}, set(), []
     with path.open("rb") as file:
         reader = make_reader(file, validate_crcs=True)
         statistics = reader.get_summary().statistics
@@ -56,7 +57,9 @@ def as_a_viewer_reads(path):
                 strict = _closed(json.loads(schema.data))
                 validators[schema.id] = jsonschema.Draft202012Validator(strict)
             fields = json.loads(message.data)
-            validators[schema.id].validate(fields)
+            if (form := (schema.id, _form_of(fields))) not in valid:
+                validators[schema.id].validate(fields)
+                valid.add(form)
             at_s = (message.log_time - statistics.message_start_time) / 1e9
             rows.append((at_s, channel.topic, fields))
     assert len(rows) == statistics.message_count
@@ -67,9 +70,18 @@ def on_topic(rows, topic):
     return [fields for _, each, fields in rows if each == topic]
 
 
+def _form_of(value):
+    """All that such a schema can tell apart, so that the slow validator sees each form once."""
+    if isinstance(value, dict):
+        return tuple((key, _form_of(each)) for key, each in value.items())
+    if isinstance(value, list):
+        return frozenset(map(_form_of, value))
+    return int if type(value) is float and value.is_integer() else type(value)
+
+
 def _closed(schema):
     """Checks that it is of the subset that Lichtblick parses, and forbids undeclared fields."""
-    assert not schema.keys() & {"$ref", "anyOf", "oneOf", "allOf"}
+    assert schema.keys() <= _KEYWORDS
     assert schema["type"] in ("object", "array", "string", "number", "integer", "boolean")
     if schema["type"] == "array":
         assert schema["items"]["type"] != "array" and "contentEncoding" not in schema["items"]

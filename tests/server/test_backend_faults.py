@@ -2,6 +2,7 @@
 
 import asyncio
 import signal
+import socket
 import sqlite3
 import stat
 from concurrent.futures import ThreadPoolExecutor
@@ -58,26 +59,31 @@ def test_a_damaged_or_newer_database_is_named_and_left_alone(tmp_path):
         assert file.read_bytes() == content
 
 
-def refusal_of(url):
-    async def connect():
-        backend = NatsBackend(url, patience_s=1.0)
-        backend.table("leases")
-        async with backend.running():
-            pass
+async def refusals_of(*urls):
+    async def refusal_of(url):
+        with pytest.raises(BackendError) as caught:
+            backend = NatsBackend(url, patience_s=1.0)
+            backend.table("leases")
+            async with backend.running():
+                pass
+        return str(caught.value)
 
-    with pytest.raises(BackendError) as caught:
-        asyncio.run(connect())
-    return str(caught.value)
+    return await asyncio.gather(*map(refusal_of, urls))
 
 
 def test_an_unusable_nats_is_named_with_the_cause_and_without_its_password(tmp_path):
-    assert "such as nats://" in refusal_of("http://127.0.0.1:4222")
-    with NatsServer(tmp_path, "--user", "ada", "--pass", "right", jetstream=False) as server:
-        assert "--jetstream" in refusal_of(server.url.replace("//", "//ada:right@"))
-        wrong = refusal_of(server.url.replace("//", "//ada:wrong@"))
+    flags = ("--user", "ada", "--pass", "right")
+    with NatsServer(tmp_path, *flags, jetstream=False) as server, socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        absent = f"nats://127.0.0.1:{deaf.getsockname()[1]}"
+        urls = [server.url.replace("//", f"//ada:{each}@") for each in ("right", "wrong")]
+        misspelt = absent.replace("nats", "http")
+        bare, wrong, gone, odd = asyncio.run(refusals_of(*urls, absent, misspelt))
+    assert "--jetstream" in bare
     assert "Authorization" in wrong
     assert "wrong" not in wrong
-    assert f"{server.url}: " in refusal_of(server.url)
+    assert f"{absent}: " in gone
+    assert "such as nats://" in odd
 
 
 @pytest.mark.parametrize("fate", ["killed", "killed with its data", "frozen"])

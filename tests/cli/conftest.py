@@ -1,0 +1,1 @@
+from tests.server.haste import haste  # noqa: F401
