@@ -1,5 +1,6 @@
 """What is shared between towers, and what ends a live connection. With either store."""
 
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
@@ -15,6 +16,7 @@ from tests.accounts.rig import (
     until,
     wait_for,
 )
+from tests.protocol import samples
 
 import farhelm_protocol as wire
 
@@ -94,3 +96,23 @@ def test_expiry_ends_a_live_connection(site, monkeypatch):
             assert (is_let_in(tower, ada), is_let_in(tower, script)) == (False, True)
             now += 2 * 86_400
             assert close_of(other) == (4010, "The token has expired.")
+
+
+def test_a_wall_clock_that_jumps_by_an_hour_ends_no_session_lease_or_recording(site, monkeypatch):
+    site.add("ada")
+    token, real_time = bearer(site.run("token", "create", "car-1")), time.time
+    with site.tower(holder_away_after_s=600, offline_after_s=600) as tower:
+        ada = sign_in(tower, "ada")
+        with greeted(tower, token, "car-1") as car, greeted(tower, ada) as page:
+            page.send(wire.encode(wire.Claim(vehicle="car-1")))
+            epoch = wait_for(car, wire.Lease, lambda lease: lease.holder == "ada").epoch
+            for jump_s in (3600, -3600):
+                monkeypatch.setattr("time.time", lambda jump_s=jump_s: real_time() + jump_s)
+                time.sleep(0.15)  # for a round of the tower's chores
+                (listed,) = ask(tower, "GET", "/api/v1/vehicles", ada).json()
+                assert (listed["online"], listed["holder_away"]) == (True, False)
+                cancel = samples.command(wire.Cancel, epoch, id=f"at{jump_s}")
+                page.send(wire.encode(cancel))
+                assert wait_for(car, wire.Cancel) == cancel
+            (drive,) = until(lambda: ask(tower, "GET", "/api/v1/drives", ada).json()["drives"])
+    assert drive["outcome"] == "recording" and drive["duration_s"] < 600

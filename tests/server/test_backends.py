@@ -23,6 +23,7 @@ class Site:
         self.backends = (first, second)
         self.tables = [each.table("test", durable=True) for each in self.backends]
         self.east, self.west = (Rig(each, shaping=True) for each in self.backends)
+        self.west.now += 600  # towers share no clock
 
     async def run(self, seconds):
         for _ in range(round(seconds / STEP_S)):
