@@ -202,7 +202,7 @@ def test_steering_toward_a_wall_slows_the_vehicle_before_the_arc_meets_it():
 
 
 def test_the_scripted_driver_backs_away_from_what_it_cannot_steer_round():
-    askew = "start = [0, 0, -0.6]\nroute = [[0, 0], [12, 0]]\n" + box(-5, -4, 20, -3.3)
+    askew = "start = [0, 0, -1.2]\nroute = [[0, 0], [12, 0]]\n" + box(-5, -5, 20, -4.4)
     run = drive(scenario_of(askew), LinkShape(rtt_ms=100), mode="direct")
     assert outcome_of(run).succeeded
     assert column(run, "speed").min() < -0.5
