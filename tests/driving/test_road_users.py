@@ -1,8 +1,11 @@
+import numpy as np
 import pytest
 import shapely
 from tests.agent.scenes import CAR, corridor, footprint
-from tests.driving.streets import STREET, box, column, mover, set_off, shown_reason
+from tests.driving.streets import STREET, box, column, mover, scenario_of, set_off, shown_reason
 
+from farhelm_protocol import LinkShape
+from farhelm_sim.drive import drive, outcome_of
 from farhelm_sim.traffic import user_corners
 
 
@@ -84,3 +87,21 @@ def test_it_drives_round_a_parked_car():
     _, rows = watch(STREET + mover("car", 0, (30, -0.3), (31, -0.3)), until_x=44)
     assert min(gap for _, _, gap in rows) > 0.4
     assert max(state.y for _, state, _ in rows) > CAR.width_m
+
+
+def test_it_slows_gently_for_a_car_that_comes_round_a_tight_bend():
+    def bend(radius):
+        angles = np.linspace(0, np.pi / 2, 12)
+        arc = np.column_stack([20 + radius * np.sin(angles), 12 - radius * np.cos(angles)])
+        return [[-10, 12 - radius], *arc.tolist(), [20 + radius, 40]]
+
+    street = f"""
+        start = [0, 0, 0]
+        route = {[[0, 0], *bend(12)[1:-1], [32, 16]]}
+        road = [{{centre = {bend(10.25)}, shoulder_m = 0.6}}]
+    """
+    oncoming = mover("car", 9, *bend(8.5)[::-1], at_x=4)
+    outcome = outcome_of(drive(scenario_of(street + oncoming), LinkShape(rtt_ms=100)))
+    assert outcome.succeeded
+    assert outcome.gate_interventions == 0
+    assert outcome.max_accel_mps2 <= 2

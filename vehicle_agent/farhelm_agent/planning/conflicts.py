@@ -21,6 +21,7 @@ _SPARED_MARGIN_SHARE = 0.6
 """Of the margin, what is not given up for the sake of a comfortable stop."""
 _COMMITTED_LEAD_S = 0.4
 """The lead that is enough once stopping would be uncomfortable."""
+_TURNING_RAD = 0.3
 _SAME_WAY = 0.7
 _HEAD_ON = -0.7
 
@@ -61,6 +62,7 @@ class Traffic:
     def __init__(self, profile: VehicleProfile, settings: AgentSettings) -> None:
         self._profile, self._scale = profile, scale_of(profile)
         self._traffic, self._trajectory = settings.traffic, settings.trajectory
+        self._safety = settings.safety
 
     def walls(
         self,
@@ -101,6 +103,7 @@ class Traffic:
             # Waiting here would not keep the margin either, so only a real collision counts.
             margin *= _TIGHT_MARGIN_SHARE
             taken = occupancy(poses, body, motion, prediction.body, margin, profile.steps)
+        taken = self._with_tangents(taken, poses, body, prediction, motion)
         edges = np.diff(np.isfinite(taken[:, 0]), prepend=False, append=False)
         for first, after in np.flatnonzero(edges).reshape(-1, 2):
             if taken[first, 0] <= start and _comes_from_behind(poses, motion[first]):
@@ -119,6 +122,24 @@ class Traffic:
                 )
                 wall = replace(wall, safe=np.maximum(wall.safe, last))
             yield Conflict(once, wall, 0.0 if once[:, 0].min() <= start else lead_s)
+
+    def _with_tangents(
+        self, taken: Array, poses: Path, body: Body, prediction: Prediction, motion: Path
+    ) -> Array:
+        """The gate expects a turning vehicle to go straight on, and would slam the brakes."""
+        if np.ptp(motion[:, HEADING]) < _TURNING_RAD:
+            return taken
+        # The gate also looks between two steps, and at a track that has aged.
+        horizon, other = self._safety.track_horizon_s + self._trajectory.step_s, prediction.body
+        swept = other._replace(ahead=other.ahead + prediction.track.speed * horizon)
+        margin = 2 * self._safety.margin_m * self._scale
+        tangents = occupancy(poses, body, motion, swept, margin, len(taken))
+        if tangents[:, 0].min() >= taken[:, 0].min():
+            return taken
+        merged = np.where(np.isinf(taken[:, :1]), tangents, taken)
+        merged[:, 0] = np.minimum(taken[:, 0], tangents[:, 0])
+        merged[:, 1] = np.maximum(taken[:, 1], tangents[:, 1])
+        return merged
 
     def _room_to_brake(self, taken: Array, first: int, speed: float, gently: float) -> float:
         """At most the `gently` that a comfortable stop needs. `taken` is how near it comes."""
