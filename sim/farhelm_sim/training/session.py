@@ -109,7 +109,7 @@ class Session:
         done = self._stage("Comparing on test scenes", scenes)
         comparisons[0].add(generated_cases(Split.TEST, self._seed, scenes, done))
         if maps:
-            comparisons.append(Comparison(f"{len(maps)} maps", contenders))
+            comparisons.append(Comparison(f"{len(maps)} map{'s' * (len(maps) > 1)}", contenders))
             done = self._stage("Comparing on maps", len(maps))
             for scenario in maps:
                 comparisons[1].add(map_cases(scenario, self._seed, self._scaled(MAP_DRIVES)))
