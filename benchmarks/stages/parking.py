@@ -125,7 +125,7 @@ def _compare(title: str, searches: list[Any]) -> Result:
         f"With its simplifier: {Times(list(np.add(peer.gross.ms, simplifying.ms)))}.",
         f"It checks every {_CHECK_EVERY_M} m, with at most our margin, by our compiled check"
         f" through Python. Were that free: {peer.net}.",
-        "Our time includes the polygon, the Voronoi field and the estimate, which it does without.",
+        "Our time includes the Voronoi field, the tolls and the estimate, which it does without.",
     )
 
 

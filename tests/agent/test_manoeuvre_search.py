@@ -5,7 +5,6 @@ from itertools import takewhile
 import numpy as np
 import pytest
 import shapely
-from scipy.sparse.csgraph import dijkstra
 from tests.agent.scenes import CAR, footprint, grid_with
 
 from farhelm_agent.geometry.body import Body
@@ -13,15 +12,12 @@ from farhelm_agent.geometry.path import advance, turn
 from farhelm_agent.planning.manoeuvre.clearance import clearance
 from farhelm_agent.planning.manoeuvre.curves import MAX_WORDS, Tariff, curves_to
 from farhelm_agent.planning.manoeuvre.failures import ManoeuvreError
-from farhelm_agent.planning.manoeuvre.ground import Ground
 from farhelm_agent.planning.manoeuvre.moves import Place, free_run, room_after
 from farhelm_agent.planning.manoeuvre.planner import ManoeuvrePlanner
-from farhelm_agent.planning.manoeuvre.polygon import sector_polygon
+from farhelm_agent.planning.manoeuvre.polygon import grow_polygon, sector_polygon
 from farhelm_agent.planning.manoeuvre.search import Start
 from farhelm_agent.planning.manoeuvre.settings import GoalSettings
 from farhelm_agent.planning.manoeuvre.site import site_among, site_on_grid
-from farhelm_agent.planning.manoeuvre.terrain import Terrain, cost_to_go, toll_at
-from farhelm_agent.planning.manoeuvre.voronoi import VoronoiField
 from farhelm_agent.settings import TrafficSettings, TrajectorySettings
 from farhelm_agent.vehicle import Lane, Track
 from farhelm_agent.world.lane_map import LaneMap
@@ -106,24 +102,6 @@ def test_a_move_that_is_checked_end_first_passes_just_when_all_of_it_is_free():
     assert only_on_the_way > 10
 
 
-def test_the_estimate_is_the_cheapest_way_for_a_point():
-    random, side = np.random.default_rng(5), 14
-    tolls = random.uniform(0, 6, (side, side, 8)).astype(np.float32)
-    room = (random.random((side, side)) > 0.25).astype(np.float32)
-    flat = VoronoiField(np.full((1, side, side, 2), 99, np.float32), 1.0, 1.0, 1.0)
-    steps = np.zeros((side, side, side, side))
-    for i, j in np.argwhere(room):
-        for heading in range(8):
-            north, east = (round(each(heading * math.pi / 4)) for each in (math.sin, math.cos))
-            if 0 <= i + north < side and 0 <= j + east < side:
-                cost = 0.5 * math.hypot(north, east) * (1 + tolls[i, j, heading])
-                steps[i + north, j + east, i, j] = cost
-    expected = dijkstra(steps.reshape(side**2, -1), indices=6 * side + 7)
-    table = cost_to_go(Terrain(0.0, 0.0, 0.5, tolls, flat, 1.0), room, 0.5, 0.5, 3.7, 3.2, 1)
-    assert np.isfinite(expected).sum() > 100
-    assert table[..., 0].ravel() == pytest.approx(expected, rel=1e-5)
-
-
 def test_clearance_is_exact_when_near_and_never_overstated():
     random = np.random.default_rng(2)
     polygons = [random.uniform(-3, 3, (3, 2)) + random.uniform(-8, 8, 2) for _ in range(6)]
@@ -158,27 +136,13 @@ def test_the_polygon_grows_round_a_corner_and_keeps_out_of_the_walls():
     site.raster.cells[inside] = 1
 
     def grown(refinements):
-        settings = replace(SETTINGS, polygon=replace(SETTINGS.polygon, refinements=refinements))
-        parts = Ground(CAR, settings, site, np.zeros((1, 2))).polygons
+        settings = replace(SETTINGS.polygon, refinements=refinements)
+        parts = grow_polygon(site, np.zeros((1, 2)), settings, 1.0).parts
         return shapely.union_all([shapely.Polygon(each) for each in parts])
 
     assert not grown(0).contains(shapely.Point(15, 20))
     assert grown(3).contains(shapely.Point(15, 20))
     assert lanes.buffer(0.3).contains(grown(3))
-
-
-def test_the_voronoi_field_is_least_midway_and_moves_aside_for_a_road_user():
-    ground = Ground(CAR, SETTINGS, site_among(CAR, alley(5), WINDOW), np.array([[10.0, 0.0]]))
-    terrain, _ = ground.among(predicted(Track(1, "truck", 36, 3.5, math.pi, 5, 12, 2.5)), 0.2)
-    offsets = np.linspace(-3, 3, 25)
-
-    def field(time):
-        return np.array([toll_at(terrain, Body.of(CAR), 10.0, y, 0.0, time) for y in offsets])
-
-    assert offsets[field(0.0).argmin()] == pytest.approx(0, abs=0.5)
-    assert offsets[field(5.0).argmin()] == pytest.approx((-5 + 2.25) / 2, abs=0.5)
-    assert field(5.0).min() >= 0
-    assert field(5.0).max() == 1
 
 
 def test_waiting_is_a_move_where_there_is_no_way_round():
@@ -217,6 +181,20 @@ def test_a_moving_vehicle_finds_a_way_to_turn_round_in_a_street():
         pose = advance(*pose, bend, run)
     assert sum(move.run for move in takewhile(lambda move: move.run > 0, moves)) >= 4.0
     assert [*pose[:2], turn(pose[2], math.pi)] == pytest.approx([*goal[:2], 0], abs=1e-3)
+
+
+@pytest.mark.parametrize("yaw", np.linspace(0, math.pi / 2, 7).tolist())
+def test_at_any_angle_a_narrow_gate_is_open_and_a_thin_wall_is_not(yaw):
+    turned = np.array([[math.cos(yaw), math.sin(yaw)], [-math.sin(yaw), math.cos(yaw)]])
+    goal, half = (20 * math.cos(yaw), 20 * math.sin(yaw), yaw), CAR.width_m / 2 + 0.15
+
+    def moves(gate):
+        walls = [ring(10, gate, 10.01, 90) @ turned, ring(10, -90, 10.01, -gate) @ turned]
+        return sketch(walls, goal, Start(0.0, 0.0, yaw)).found.moves
+
+    assert sum(abs(move.run) for move in moves(half)) == pytest.approx(20, abs=0.1)
+    with pytest.raises(ManoeuvreError, match="No gap wide enough"):
+        moves(0.0)
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ class Figures:
 
     solved: bool
     search_ms: float
-    """The polygon, the fields and hybrid A*."""
+    """The site, the fields and hybrid A*."""
     total_ms: float
     """With optimal control."""
     failure: str | None = None
@@ -100,7 +100,7 @@ def park(
         figures = replace(figures, failure="check_failed", stop_reason=text)
     trace[:, 1:3] += origin
     trace[:, 3] = wrap_angle(trace[:, 3])
-    return Parked(figures, trace, [each + origin for each in sketch.ground.polygons])
+    return Parked(figures, trace, [each + origin for each in sketch.ground.polygon.parts])
 
 
 def _least_gap(profile: VehicleProfile, trace: Array, obstacles: list[Array]) -> float:

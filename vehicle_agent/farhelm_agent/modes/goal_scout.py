@@ -14,7 +14,6 @@ from farhelm_agent.modes.mode import View
 from farhelm_agent.planning.manoeuvre import failures
 from farhelm_agent.planning.manoeuvre.clearance import clearances
 from farhelm_agent.planning.manoeuvre.failures import ManoeuvreError
-from farhelm_agent.planning.manoeuvre.ground import coarse_frame
 from farhelm_agent.planning.manoeuvre.legs import TICK_S, Leg, least_gaps
 from farhelm_agent.planning.manoeuvre.planner import SPACING_M, ManoeuvrePlanner
 from farhelm_agent.planning.manoeuvre.polygon import grow_polygon, united
@@ -135,8 +134,7 @@ class Scout:
         ego, scale, settings = self._view.ego, self._scale, self._settings
         seeds = np.array([[ego.x, ego.y]])
         site = self._site(window_round(seeds, _POLYGON_REACH_M * scale))
-        frame = coarse_frame(site.raster, settings.search.cell_m * scale)
-        parts = grow_polygon(site, seeds, frame, settings.polygon, scale)
+        parts = grow_polygon(site, seeds, settings.polygon, scale).parts
         for tolerance in _POLYGON_TOLERANCES_M:
             rings = united(parts, tolerance * scale)[: wire.MAX_RINGS]
             if sum(map(len, rings)) <= _POLYGON_POINTS:

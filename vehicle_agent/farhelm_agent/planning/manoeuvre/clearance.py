@@ -4,14 +4,18 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from farhelm_agent.compiled import Array, kernel
+from farhelm_agent.compiled import Array, borrowing_kernel, kernel
 from farhelm_agent.geometry.body import Body
 from farhelm_agent.geometry.path import HEADING, Path, X, Y
 from farhelm_agent.planning.free_space import Field
+from farhelm_agent.planning.manoeuvre.buckets import Indices
 
 _CIRCLES = 4
+SHORTFALL_CELLS = 2.0
+"""By about so many of its cells, the edges' distance field understates."""
+_DOUBT_CELLS = 1.5
+"""By no more than so many besides, within a body's width of an obstacle."""
 
 
 class Edges(NamedTuple):
@@ -24,52 +28,41 @@ class Edges(NamedTuple):
     distances: Field
     """To the obstacles, never overstated. It spares most poses the exact test."""
     bucket: float
-    spans: NDArray[np.int64]
+    spans: Indices
     """For each square bucket of the field: where its list in `members` starts and ends."""
-    members: NDArray[np.int64]
+    members: Indices
     """The segments in reach of a body whose middle is in the bucket."""
 
 
-@kernel
-def nearest_on(
-    x: float, y: float, ax: float, ay: float, bx: float, by: float
-) -> tuple[float, float]:
-    dx, dy = bx - ax, by - ay
-    share = min(max(((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy + 1e-18), 0.0), 1.0)
-    return ax + share * dx, ay + share * dy
+@borrowing_kernel
+def room_at(field: Field, x: float, y: float) -> float:
+    """About how far a point is from the obstacles. Off the field it has no room."""
+    per_metre = 1 / field.resolution
+    row, column = (y - field.y) * per_metre, (x - field.x) * per_metre
+    if not (0 <= row < field.values.shape[0] and 0 <= column < field.values.shape[1]):
+        return 0.0
+    return float(field.values[int(row), int(column)]) + SHORTFALL_CELLS * field.resolution
 
 
-@kernel
-def fill_buckets(
-    segments: Array,
-    bucket: float,
-    radius: float,
-    spans: NDArray[np.int64],
-    members: NDArray[np.int64],
-) -> None:
-    """Advances each span's end by its segments, and lists them unless `members` is empty."""
-    for k in range(len(segments)):
-        ax, ay, bx, by = segments[k, 0], segments[k, 1], segments[k, 2], segments[k, 3]
-        south, north = int((min(ay, by) - radius) / bucket), int((max(ay, by) + radius) / bucket)
-        west, east = int((min(ax, bx) - radius) / bucket), int((max(ax, bx) + radius) / bucket)
-        for row in range(max(south, 0), min(north + 1, spans.shape[0])):
-            for column in range(max(west, 0), min(east + 1, spans.shape[1])):
-                x, y = (column + 0.5) * bucket, (row + 0.5) * bucket
-                near_x, near_y = nearest_on(x, y, ax, ay, bx, by)
-                if (near_x - x) ** 2 + (near_y - y) ** 2 <= radius**2:
-                    if len(members):
-                        members[spans[row, column, 1]] = k
-                    spans[row, column, 1] += 1
+@borrowing_kernel
+def clearance_at_most(
+    field: Field, body: Body, x: float, y: float, cos: float, sin: float
+) -> float:
+    """A quick bound on a small gap, from three circles inside the body."""
+    radius, room = min(body.half_width, (body.ahead + body.behind) / 2), math.inf
+    for lever in (body.ahead - radius, (body.ahead - body.behind) / 2, radius - body.behind):
+        room = min(room, room_at(field, x + lever * cos, y + lever * sin))
+    return room + _DOUBT_CELLS * field.resolution - radius
 
 
-@kernel
+@borrowing_kernel
 def _box_bound(length: float, width: float, ax: float, ay: float, bx: float, by: float) -> float:
     """How far the segment stays beyond one side of the box. The gap is no less."""
     along = max(min(ax, bx), -max(ax, bx)) - length
     return max(along, max(min(ay, by), -max(ay, by)) - width)
 
 
-@kernel
+@borrowing_kernel
 def _squared_gap(length: float, width: float, ax: float, ay: float, bx: float, by: float) -> float:
     """From a box with these half sides round the origin to a segment. It is 0 where they meet.
 
@@ -89,7 +82,7 @@ def _squared_gap(length: float, width: float, ax: float, ay: float, bx: float, b
     )
 
 
-@kernel
+@borrowing_kernel
 def segment_from(
     segments: Array, k: int, x: float, y: float, cos: float, sin: float
 ) -> tuple[float, float, float, float]:
@@ -98,7 +91,7 @@ def segment_from(
     return ax * cos + ay * sin, ay * cos - ax * sin, bx * cos + by * sin, by * cos - bx * sin
 
 
-@kernel
+@borrowing_kernel
 def clearance(edges: Edges, body: Body, x: float, y: float, heading: float) -> float:
     """The gap round the body. It is 0 or less at contact, inside an obstacle and off the field."""
     cos, sin, field = math.cos(heading), math.sin(heading), edges.distances

@@ -11,7 +11,8 @@ import numpy as np
 from farhelm_agent.compiled import Array, kernel
 from farhelm_agent.geometry.body import Body
 from farhelm_agent.geometry.path import HEADING, Path, X, Y
-from farhelm_agent.planning.manoeuvre.clearance import Edges, nearest_on, segment_from
+from farhelm_agent.planning.manoeuvre.buckets import nearest_on
+from farhelm_agent.planning.manoeuvre.clearance import Edges, segment_from
 
 ZONES = 8
 """Each quarter of the body has one contact lengthwise and one sideways."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from farhelm_agent.compiled import Array, kernel
+from farhelm_agent.compiled import Array, borrowing_kernel
 
 MAX_WORDS = 56
 _QUARTER = math.pi / 2
@@ -40,7 +40,7 @@ class Tariff(NamedTuple):
     """Per change of gear."""
 
 
-@kernel
+@borrowing_kernel
 def _lengths(
     family: int, reach: float, tangent: float, slant: float
 ) -> tuple[float, float, float, float]:
@@ -72,30 +72,30 @@ def _lengths(
     return math.nan, 0.0, 0.0, 0.0
 
 
-@kernel
+@borrowing_kernel
 def _wrapped(angle: float) -> float:
     # A floor is several times quicker than the remainder in `turn`.
     return float(angle - math.tau * np.floor(angle * (1 / math.tau) + 0.5))
 
 
-@kernel
+@borrowing_kernel
 def _forward(arc: float) -> float:
     return arc + math.tau if arc < -1e-9 else arc
 
 
-@kernel
+@borrowing_kernel
 def _price(pieces: tuple[float, ...], sign: float, tariff: Tariff) -> float:
+    """Without branches, as none could be predicted."""
     price, gear = 0.0, tariff.gear
     for piece in pieces:
-        length = sign * piece
-        if abs(length) > 1e-6:
-            price += abs(length) * (1 + tariff.extra if length * tariff.dear_gear > 0 else 1.0)
-            price += tariff.cusp if length * gear < 0 else 0.0
-            gear = length
+        length = sign * piece * (abs(piece) > 1e-6)
+        price += abs(length) + tariff.extra * max(length * tariff.dear_gear, 0.0)
+        price += tariff.cusp * (length * gear < 0)
+        gear = length + gear * (length == 0)
     return price
 
 
-@kernel
+@borrowing_kernel
 def curves_to(
     x: float, y: float, yaw: float, tariff: Tariff, spread: float, words: Array, prices: Array
 ) -> tuple[float, int]:

@@ -1,17 +1,9 @@
 """A binary heap in a table of rows (priority, item), for the searches' open sets."""
 
-from collections.abc import Callable
-from typing import cast
-
-import numpy as np
-
-from farhelm_agent.compiled import Array, kernel
-
-index = cast(Callable[[int], int], np.int64)
-"""For a literal in a kernel: Numba would compile the callee once more for each bare one."""
+from farhelm_agent.compiled import Array, borrowing_kernel
 
 
-@kernel
+@borrowing_kernel
 def push(heap: Array, size: int, priority: float, item: int) -> int:
     """Returns the new size."""
     k = size
@@ -23,14 +15,14 @@ def push(heap: Array, size: int, priority: float, item: int) -> int:
     return size + 1
 
 
-@kernel
+@borrowing_kernel
 def pop(heap: Array, size: int) -> tuple[int, int]:
     """Returns the item of least priority, and the new size."""
     item, size, k = int(heap[0, 1]), size - 1, 0
     while 2 * k + 1 < size:
         child = 2 * k + 1
-        if child + 1 < size and heap[child + 1, 0] < heap[child, 0]:
-            child += 1
+        # No branch, as none could be predicted. The row after the last is still there.
+        child += heap[child + 1, 0] < heap[child, 0]
         if heap[child, 0] >= heap[size, 0]:
             break
         heap[k, 0], heap[k, 1] = heap[child, 0], heap[child, 1]

@@ -1,188 +1,64 @@
 """Hybrid A* over (t, x, y, yaw, v) (Folkers et al., section 3).
 
 While road users are predicted, a move lasts one time step and changes the speed by at most one
-level, so standing still is a move. Without them time and speed tell no two nodes apart, and a move
-is a length. There, a move that meets an obstacle is cut short, and ends in a finer cell.
+level, so standing still is a move. Without them time and speed tell no two nodes apart: a move is a
+length, or a change of gear on the spot. There, a move that meets an obstacle is cut short, and ends
+in a finer cell.
+
+Few nodes ever come first in the open set. So a node is proposed with a bound on its curve's price,
+and only when it comes first is its curve priced and, in the open, its move checked.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from farhelm_agent.compiled import Array, kernel
+from farhelm_agent.compiled import Array, borrowing_kernel, kernel
 from farhelm_agent.geometry.body import Body
 from farhelm_agent.geometry.path import advance, turn
-from farhelm_agent.planning.manoeuvre.clearance import Edges, clearance
-from farhelm_agent.planning.manoeuvre.curves import MAX_WORDS, Tariff, curves_to
-from farhelm_agent.planning.manoeuvre.heap import index, pop, push
-from farhelm_agent.planning.manoeuvre.moves import (
-    Place,
-    RoadUsers,
-    free_run,
-    meets_anyone,
-    room_after,
+from farhelm_agent.planning.manoeuvre.clearance import Edges, room_at
+from farhelm_agent.planning.manoeuvre.curves import MAX_WORDS
+from farhelm_agent.planning.manoeuvre.estimate import Disc, estimate_to, way_from
+from farhelm_agent.planning.manoeuvre.finish import check_move, finish, price_curves
+from farhelm_agent.planning.manoeuvre.heap import pop, push
+from farhelm_agent.planning.manoeuvre.moves import Place, RoadUsers, free_run
+from farhelm_agent.planning.manoeuvre.terrain import Terrain, toll_at
+from farhelm_agent.planning.manoeuvre.tree import (
+    ADMITTED,
+    BEATEN,
+    BEND,
+    CELL,
+    COST,
+    CURVE,
+    DRIVEN,
+    GEAR,
+    LASTING,
+    LEFT,
+    PARENT,
+    PROPOSED,
+    ROOM,
+    SPEED,
+    STAGE,
+    TIME,
+    WAY,
+    Rolling,
+    Rules,
+    append,
+    cell_of,
+    is_shift,
+    nodes_from,
+    place_of,
+    price_of,
+    slot_for,
+    take_slot,
 )
-from farhelm_agent.planning.manoeuvre.terrain import Terrain, between_cells, toll_at
-from farhelm_agent.planning.manoeuvre.voronoi import Floats
 
-EAST, NORTH, YAW, ROOM, SPEED, TIME, BEND, RUN, GEAR, DRIVEN, COST, LEFT, PARENT, CELL = range(14)
-COLUMNS = 14
-"""Of a node. BEND and RUN are the curvature and signed length of the move that led to it."""
-
-_CURVES_TRIED = 6
-_REVERSALS_TRIED = 3
-"""A curve is not tried if it is dearer than the cheapest by the price of so many."""
-_SHORTEST_SHUNT = 0.15
-"""Of a move. No curve changes gear for less."""
+NOT_FOUND, NO_WAY = -1, -2
 _PATIENCE = 150
 """Expansions spent on bettering a manoeuvre once there is one."""
 
 
-class Rules(NamedTuple):
-    """`SearchSettings` has the meanings."""
-
-    margin: float
-    step: float
-    halvings: int
-    finer: int
-    turning: float
-    refine_range: float
-    greed: float
-    expansions: int
-    lock: float
-    cruise: float
-    reverse_cruise: float
-    speed_step: float
-    time_step: float
-    lateral_accel: float
-    curve_range: float
-    speed_weight: float
-    reverse_weight: float
-    reversal: float
-    steering: float
-    reverse_gear: float
-    """−1, or 1 in a search that runs from the goal back to the start."""
-    braking: float
-    """How far the vehicle goes before it can change gear."""
-
-
-@kernel
-def _place(nodes: Array, k: int) -> Place:
-    return Place(nodes[k, EAST], nodes[k, NORTH], nodes[k, YAW], nodes[k, ROOM])
-
-
-@kernel
-def _append(
-    nodes: Array,
-    k: int,
-    parent: int,
-    end: Place,
-    bend: float,
-    run: float,
-    speed: float,
-    duration: float,
-    toll: float,
-    rules: Rules,
-) -> None:
-    """Writes node k, and its cost g."""
-    cost = abs(run) * (1 + toll + (rules.reverse_weight if run * rules.reverse_gear > 0 else 0.0))
-    cost += rules.reversal if run * nodes[parent, GEAR] < 0 else 0.0
-    cost += rules.steering * abs(bend - nodes[parent, BEND]) / rules.lock
-    wanted = rules.reverse_cruise if speed < 0 else rules.cruise
-    cost += rules.speed_weight * (1 - abs(speed) / wanted) ** 2 * rules.cruise * duration
-    nodes[k, EAST], nodes[k, NORTH], nodes[k, YAW], nodes[k, ROOM] = end
-    nodes[k, SPEED], nodes[k, TIME] = speed, nodes[parent, TIME] + duration
-    nodes[k, BEND], nodes[k, RUN], nodes[k, PARENT] = bend, run, parent
-    nodes[k, GEAR] = math.copysign(1.0, run) if run else nodes[parent, GEAR]
-    nodes[k, DRIVEN], nodes[k, COST] = nodes[parent, DRIVEN] + abs(run), nodes[parent, COST] + cost
-    nodes[k, LEFT] = math.inf
-
-
-@kernel
-def _price_curves(
-    nodes: Array, k: int, goal: Place, rules: Rules, spread: float, words: Array, prices: Array
-) -> tuple[float, int]:
-    """`curves_to` the goal from a node. The least price and the `spread` are in metres."""
-    east, north = (goal.x - nodes[k, EAST]) * rules.lock, (goal.y - nodes[k, NORTH]) * rules.lock
-    cos, sin, cusp = math.cos(nodes[k, YAW]), math.sin(nodes[k, YAW]), rules.reversal * rules.lock
-    x, y, yaw = east * cos + north * sin, north * cos - east * sin, goal.yaw - nodes[k, YAW]
-    tariff = Tariff(nodes[k, GEAR], rules.reverse_gear, rules.reverse_weight, cusp)
-    least, count = curves_to(x, y, yaw, tariff, spread * rules.lock, words, prices)
-    return least / rules.lock, count
-
-
-@kernel
-def _cell_of(nodes: Array, k: int, rules: Rules, level: int, timed: bool) -> int:
-    size = rules.step / 3 / (1 << level)
-    key = level
-    for value in (
-        nodes[k, EAST] / size,
-        nodes[k, NORTH] / size,
-        nodes[k, YAW] % (2 * math.pi) / (0.6 * size * rules.lock),
-        nodes[k, GEAR],
-        nodes[k, SPEED] / rules.speed_step if timed else 0.0,
-        nodes[k, TIME] / rules.time_step if timed else -1.0,
-    ):
-        key = (key * 1_000_003 + math.floor(value + 0.5)) % 8_796_093_022_151
-    return key
-
-
-@kernel
-def _finish(
-    nodes: Array,
-    count: int,
-    parent: int,
-    word: Array,
-    edges: Edges,
-    terrain: Terrain,
-    users: RoadUsers,
-    body: Body,
-    goal: Place,
-    rules: Rules,
-) -> int:
-    """Drives a curve to the goal, as nodes from `count` on. Returns the last, or −1 if blocked."""
-    start = _place(nodes, index(0))
-    x, y, yaw = nodes[parent, EAST], nodes[parent, NORTH], nodes[parent, YAW]
-    # Most curves are blocked, and a glance at a few poses shows it.
-    for half in range(9):
-        length = word[half // 2, 1] / rules.lock / 2
-        if length != 0:
-            x, y, yaw = advance(x, y, yaw, word[half // 2, 0] * rules.lock, length)
-            if clearance(edges, body, x, y, yaw) <= 0:
-                return -1
-    for piece in range(5):
-        bend, length = word[piece, 0] * rules.lock, word[piece, 1] / rules.lock
-        if abs(length) < 1e-5:
-            continue
-        too_short = abs(length) < _SHORTEST_SHUNT * rules.step
-        if length * nodes[parent, GEAR] < 0 and (
-            too_short or nodes[parent, DRIVEN] < rules.braking
-        ):
-            return -1
-        parts = math.ceil(abs(length) / rules.step)
-        for _ in range(parts):
-            here, run, time = _place(nodes, parent), length / parts, nodes[parent, TIME]
-            free, end = free_run(edges, body, here, bend, run, rules.margin, start, goal)
-            if free != run or count == len(nodes):
-                return -1
-            speed = rules.cruise if run > 0 else rules.reverse_cruise
-            duration = abs(run) / speed
-            if time < len(users.boxes) * users.step_s:
-                before = max(nodes[parent, SPEED] * math.copysign(1.0, run), 0.0)
-                gain = 2 * abs(run) * rules.speed_step / rules.time_step
-                speed = min(speed, math.sqrt(before**2 + gain))
-                duration = 2 * abs(run) / (before + speed)
-                if meets_anyone(users, body, here, bend, run, time, duration):
-                    return -1
-            toll = toll_at(terrain, body, end.x, end.y, end.yaw, time + duration)
-            speed = math.copysign(speed, run)
-            _append(nodes, count, parent, end, bend, run, speed, duration, toll, rules)
-            parent, count = count, count + 1
-    return parent
-
-
-@kernel
+@borrowing_kernel
 def _move(
     nodes: Array, parent: int, bend: float, change: int, timed: bool, rules: Rules
 ) -> tuple[float, float, float]:
@@ -190,7 +66,7 @@ def _move(
     if not timed:
         speed = rules.cruise if change > 0 else -rules.reverse_cruise
         run = change * rules.step
-        duration = run / speed
+        duration = run / speed if run and run * nodes[parent, GEAR] >= 0 else 0.0
     else:
         before = nodes[parent, SPEED]
         speed = (math.floor(before / rules.speed_step + 0.5) + change) * rules.speed_step
@@ -206,106 +82,127 @@ def _move(
     return run, speed, duration
 
 
+@borrowing_kernel
+def _set_curve(nodes: Array, k: int, price: float) -> None:
+    """The estimate has what the curve costs beyond the length of the disc's way."""
+    nodes[k, LEFT] += max(price - nodes[k, WAY], 0.0) - max(nodes[k, CURVE] - nodes[k, WAY], 0.0)
+    nodes[k, CURVE] = price
+
+
+@borrowing_kernel
+def _priority(nodes: Array, k: int, rules: Rules) -> float:
+    """As in the paper the present deviations are expected to last, but only for a move."""
+    left = nodes[k, LEFT] + nodes[k, LASTING] * min(rules.step, nodes[k, LEFT])
+    return float(nodes[k, COST] + rules.greed * left)
+
+
+@borrowing_kernel
+def _shift(nodes: Array, k: int, parent: int, rules: Rules) -> None:
+    """Proposes node k, where the parent has changed gear."""
+    for column in range(nodes.shape[1]):
+        nodes[k, column] = nodes[parent, column]
+    nodes[k, GEAR], nodes[k, PARENT], nodes[k, STAGE] = -nodes[k, GEAR], parent, PROPOSED
+    nodes[k, COST] += rules.reversal
+    _set_curve(nodes, k, nodes[k, CURVE] - rules.reversal)
+
+
 @kernel
 def hybrid_a_star(
-    nodes: Array,
+    start: Place,
+    rolling: Rolling,
+    goal: Place,
     edges: Edges,
     terrain: Terrain,
-    estimates: Floats,
     users: RoadUsers,
     body: Body,
-    goal: Place,
-    bends: Array,
+    disc: Disc,
+    shares: Array,
     rules: Rules,
-) -> tuple[int, int, int]:
-    """Grows `nodes` from row 0. Returns the goal's node or −1, the nodes and the expansions."""
-    start, horizon = _place(nodes, index(0)), len(users.boxes) * users.step_s
-    words, prices = np.zeros((MAX_WORDS, 5, 2)), np.zeros(MAX_WORDS)
-    heap = np.empty((len(nodes), 2))
-    # Open addressing: each slot has the best node of one cell, and 0 while it is empty.
-    slots = np.zeros(2 * len(nodes) + 1, dtype=np.int32)
-    size, count = push(heap, index(0), 0.0, index(0)), index(1)
-    found, expansions, budget = -1, 0, rules.expansions
-    while size and expansions < budget and count + 3 * len(bends) < len(nodes):
-        if found >= 0 and heap[0, 0] >= nodes[found, COST]:
-            break
-        parent, size = pop(heap, size)
-        if math.isinf(nodes[parent, LEFT]):
-            continue
-        expansions += 1
-        here, time = _place(nodes, parent), nodes[parent, TIME]
+) -> tuple[Array, int, int]:
+    """Returns the nodes, the goal's among them, and the number of expansions.
 
-        if math.hypot(goal.x - here.x, goal.y - here.y) < rules.curve_range:
-            spread = _REVERSALS_TRIED * rules.reversal + 1e-6
-            least, listed = _price_curves(nodes, parent, goal, rules, spread, words, prices)
-            tried = -1.0
-            for _ in range(_CURVES_TRIED):
-                word, price = -1, least + spread
-                if found >= 0:
-                    price = min(price, nodes[found, COST] - nodes[parent, COST])
-                for other in range(listed):
-                    if tried + 1e-6 <= prices[other] / rules.lock < price:
-                        word, price = other, prices[other] / rules.lock
-                if word < 0:
-                    break
-                last = _finish(
-                    nodes, count, parent, words[word], edges, terrain, users, body, goal, rules
-                )
-                if last >= 0 and (found < 0 or nodes[last, COST] < nodes[found, COST]):
-                    found, count = last, max(last + 1, count)
-                    budget = min(budget, expansions + _PATIENCE)
-                tried = price
+    In place of the goal's node it has NOT_FOUND, or NO_WAY if not even the disc can get there.
+    Moves steer by the `shares` of the lock.
+    """
+    nodes, field = nodes_from(start, rolling, rules.expansions), edges.distances
+    estimate = estimate_to(goal, start, -int(rules.reverse_gear), field, disc)
+    if math.isinf(way_from(estimate, terrain, field, start.x, start.y)[0]):
+        return nodes[:1], NO_WAY, 0
+    heap, slots = np.empty((len(nodes), 2)), np.zeros(len(nodes) + 1, np.int32)
+    words, prices = np.empty((MAX_WORDS, 5, 2)), np.empty(MAX_WORDS)
+    horizon = len(users.boxes) * users.step_s
+    size, count = push(heap, 0, 0.0, 0), 1
+    found, best, expansions, budget = NOT_FOUND, math.inf, 0, rules.expansions
+    while size and expansions < budget and heap[0, 0] < best:
+        k, size = pop(heap, size)
+        if nodes[k, STAGE] == BEATEN:
+            continue
+        if nodes[k, STAGE] == PROPOSED:
+            if nodes[k, ROOM] == 0:
+                slot = slot_for(nodes, slots, k)
+                if slot < 0 or not check_move(nodes, k, edges, users, body, goal, rules):
+                    continue
+                take_slot(nodes, slots, slot, k)
+            nodes[k, STAGE] = ADMITTED
+            _set_curve(nodes, k, price_curves(nodes, k, goal, rules, 0.0, words, prices)[0])
+            size = push(heap, size, _priority(nodes, k, rules), k)
+            continue
+
+        here, time, shifted = place_of(nodes, k), nodes[k, TIME], is_shift(nodes, k)
+        expansions += not shifted
+        if not shifted and (goal.x - here.x) ** 2 + (goal.y - here.y) ** 2 < rules.curve_range**2:
+            last, count = finish(
+                nodes, count, k, best, edges, terrain, users, body, goal, rules, words, prices
+            )
+            if last >= 0:
+                found, best, budget = last, nodes[last, COST], min(budget, expansions + _PATIENCE)
+        if count + 3 * len(shares) >= len(nodes):
+            break
 
         timed = time < horizon
+        if not (timed or shifted) and nodes[k, GEAR] and nodes[k, DRIVEN] >= rules.braking:
+            _shift(nodes, count, k, rules)
+            size, count = push(heap, size, _priority(nodes, count, rules), count), count + 1
         tight = not timed and here.room < rules.margin + edges.reach / 2
-        tight &= math.hypot(here.x - start.x, here.y - start.y) < rules.refine_range
-        for move in range(3 * len(bends)):
-            bend = bends[move // 3]
-            run, speed, duration = _move(nodes, parent, bend, move % 3 - 1, timed, rules)
-            if duration == 0 or count == len(nodes):
+        tight &= (here.x - start.x) ** 2 + (here.y - start.y) ** 2 < rules.refine_range**2
+        for move in range(3 * len(shares)):
+            bend = rules.lock * shares[move // 3]
+            run, speed, duration = _move(nodes, k, bend, move % 3 - 1, timed, rules)
+            if duration == 0:
                 continue
             level = 0
             if tight:
                 free, end = free_run(edges, body, here, bend, run, rules.margin, start, goal)
                 if free != run:
-                    if abs(free) < rules.step / 2**rules.halvings:
+                    if abs(free) < rules.step / (1 << rules.halvings):
                         continue
                     level = math.ceil(math.log2(run / free)) + rules.finer
                     run, duration = free, duration * free / run
             else:
                 x, y, yaw = advance(here.x, here.y, here.yaw, bend, run)
                 end = Place(x, y, yaw, 0.0)
+            if room_at(field, end.x, end.y) <= max(disc.least - field.resolution, 0.0):
+                continue
             toll = toll_at(terrain, body, end.x, end.y, end.yaw, time + duration)
-            wheels = bend if run else nodes[parent, BEND]
-            _append(nodes, count, parent, end, wheels, run, speed, duration, toll, rules)
-
-            key = _cell_of(nodes, count, rules, level, timed)
-            slot = key % len(slots)
-            while slots[slot] and nodes[slots[slot], CELL] != key:
-                slot = (slot + 1) % len(slots)
-            rival = slots[slot]
-            if rival and nodes[rival, COST] <= nodes[count, COST]:
+            wheels = bend if run else nodes[k, BEND]
+            append(nodes, count, k, end, wheels, run, speed, duration, toll, rules)
+            nodes[count, CELL] = cell_of(nodes, count, rules, level, timed)
+            slot = slot_for(nodes, slots, count)
+            # In time many moves end in one cell, so each is checked at once and may claim it.
+            if slot < 0 or (
+                timed and not check_move(nodes, count, edges, users, body, goal, rules)
+            ):
                 continue
-            # Only a move that would be kept is worth checking.
-            if not tight:
-                room = room_after(edges, body, here, end, bend, run, rules.margin, start, goal)
-                if room < 0:
-                    continue
-                nodes[count, ROOM] = room
-            if timed and meets_anyone(users, body, here, bend, run, time, duration):
+            left, nodes[count, WAY] = way_from(estimate, terrain, field, end.x, end.y)
+            if math.isinf(left):
                 continue
-            row = (end.y - terrain.y) / terrain.cell - 0.5
-            column = (end.x - terrain.x) / terrain.cell - 0.5
-            curve, _ = _price_curves(nodes, count, goal, rules, 0.0, words, prices)
-            left = between_cells(estimates, index(0), row, column)
-            left += max(curve - between_cells(estimates, index(1), row, column), 0.0)
-            left += rules.turning * abs(turn(end.yaw, goal.yaw)) / rules.lock
-            if rival:
-                nodes[rival, LEFT] = math.inf
-            slots[slot], nodes[count, CELL], nodes[count, LEFT] = count, key, left
-            # As in the paper the present deviations are expected to last, but only for a move.
+            if tight or timed:
+                take_slot(nodes, slots, slot, count)
+            if rules.turning:
+                left += rules.turning * abs(turn(end.yaw, goal.yaw)) / rules.lock
             slowness = max(1 - abs(speed) / rules.cruise, 0.0) if timed else 0.0
-            left += (toll + rules.speed_weight * slowness**2) * min(rules.step, left)
-            size = push(heap, size, nodes[count, COST] + rules.greed * left, count)
-            count += 1
-    return found, count, expansions
+            nodes[count, LEFT], nodes[count, CURVE] = left, 0.0
+            nodes[count, LASTING] = toll + rules.speed_weight * slowness**2
+            _set_curve(nodes, count, nodes[k, CURVE] - price_of(run, nodes[k, GEAR], rules))
+            size, count = push(heap, size, _priority(nodes, count, rules), count), count + 1
+    return nodes[:count], found, expansions

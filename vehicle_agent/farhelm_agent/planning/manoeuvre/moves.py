@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from farhelm_agent.compiled import Array, kernel
+from farhelm_agent.compiled import Array, borrowing_kernel
 from farhelm_agent.geometry.body import Body, box_separation
 from farhelm_agent.geometry.path import advance
 from farhelm_agent.planning.manoeuvre.clearance import Edges, clearance
@@ -28,7 +28,7 @@ class RoadUsers(NamedTuple):
     step_s: float
 
 
-@kernel
+@borrowing_kernel
 def margin_at(margin: float, start: Place, goal: Place, x: float, y: float) -> float:
     """A vehicle that stands, or is to stand, inside the margin may come and go."""
     for end in (start, goal):
@@ -38,14 +38,20 @@ def margin_at(margin: float, start: Place, goal: Place, x: float, y: float) -> f
     return margin
 
 
-@kernel
+@borrowing_kernel
+def least_margin(margin: float, start: Place, goal: Place) -> float:
+    """`margin_at` is nowhere less."""
+    return min(margin, _END_SHARE * start.room, _END_SHARE * goal.room)
+
+
+@borrowing_kernel
 def _fastest(body: Body, curvature: float) -> float:
     """How far any point of the body moves while the axle moves a metre."""
     along, across = 1 + abs(curvature) * body.half_width, curvature * max(body[0], body[1])
     return math.sqrt(along**2 + across**2)
 
 
-@kernel
+@borrowing_kernel
 def free_run(
     edges: Edges,
     body: Body,
@@ -77,7 +83,7 @@ def free_run(
     return math.copysign(done, distance), reached
 
 
-@kernel
+@borrowing_kernel
 def room_after(
     edges: Edges,
     body: Body,
@@ -110,7 +116,7 @@ def room_after(
     return last
 
 
-@kernel
+@borrowing_kernel
 def meets_anyone(
     users: RoadUsers,
     body: Body,

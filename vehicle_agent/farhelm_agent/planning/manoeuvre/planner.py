@@ -1,4 +1,4 @@
-"""A whole manoeuvre: polygon, Voronoi field, search, and then optimal control leg by leg."""
+"""A whole manoeuvre: the search, and then optimal control leg by leg."""
 
 import math
 from collections.abc import Sequence
@@ -23,6 +23,7 @@ from farhelm_agent.planning.manoeuvre.legs import (
     path_of,
     stop_and_steer,
 )
+from farhelm_agent.planning.manoeuvre.moves import Place
 from farhelm_agent.planning.manoeuvre.search import Found, Search, Start
 from farhelm_agent.planning.manoeuvre.settings import GoalSettings
 from farhelm_agent.planning.manoeuvre.site import Site, window_round
@@ -74,18 +75,19 @@ class ManoeuvrePlanner:
         self, profile: VehicleProfile, settings: GoalSettings, comfort: TrajectorySettings
     ) -> None:
         self.profile, self._settings, self._scale = profile, settings, scale_of(profile)
-        self._comfort = comfort_of(profile, settings, comfort)
+        self._comfort, self._body = comfort_of(profile, settings, comfort), Body.of(profile)
 
     def window(self, start: Start, goal: Goal) -> Array:
         """The site must cover this."""
         pad = max(self._settings.search.window_m * self._scale, 3 / self.profile.max_curvature)
         return window_round(np.array([start[:2], goal[:2]]), pad)
 
-    def check_goal(self, site: Site, goal: Goal) -> None:
+    def check_goal(self, site: Site, goal: Goal) -> Place:
         """Raises ManoeuvreError."""
-        least = self._settings.search.attempts[-1].margin_m * self._scale
-        if clearance(site.edges, Body.of(self.profile), *goal) < least:
+        place = Place(*goal, clearance(site.edges, self._body, *goal))
+        if place.room < self._settings.search.attempts[-1].margin_m * self._scale:
             raise ManoeuvreError(failures.GOAL_OCCUPIED)
+        return place
 
     def search(
         self,
@@ -97,11 +99,14 @@ class ManoeuvrePlanner:
         moving: Sequence[Prediction] = (),
     ) -> Sketch:
         """Raises ManoeuvreError."""
-        self.check_goal(site, goal)
-        if clearance(site.edges, Body.of(self.profile), *start[:3]) < 0.002 * self._scale:
+        there = self.check_goal(site, goal)
+        here = Place(*start[:3], clearance(site.edges, self._body, *start[:3]))
+        if here.room < 0.002 * self._scale:
             raise ManoeuvreError(failures.START_BLOCKED)
-        ground = Ground(self.profile, self._settings, site, np.array([start[:2], goal[:2]]), lanes)
-        search = Search(ground, self._settings.search, self._comfort, start, goal, speed_limit)
+        ground = Ground(self.profile, self._settings, site, (start[:2], goal[:2]), lanes)
+        search = Search(
+            ground, self._settings.search, self._comfort, start, (here, there), speed_limit
+        )
         found = search.run(moving)
         return Sketch(ground, start, found, speed_limit, search.expansions)
 

@@ -1,6 +1,7 @@
 """The free-space polygon (Folkers et al., algorithm 1): circular sectors round viewpoints."""
 
 import math
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -18,11 +19,18 @@ _LEAST_ROOM_M = 1.0
 """A viewpoint nearer to the polygon's border would see little."""
 
 
-def grow_polygon(
-    site: Site, seeds: Array, coarse: Raster, settings: PolygonSettings, scale: float
-) -> list[Array]:
-    """The polygon of each viewpoint. Their union is painted into `coarse` with ones."""
+class Polygon(NamedTuple):
+    parts: list[Array]
+    """What each viewpoint sees."""
+    inside: Raster
+    """Their union as ones, over the site's ground and in cells a whole number of times as large."""
+
+
+def grow_polygon(site: Site, seeds: Array, settings: PolygonSettings, scale: float) -> Polygon:
     raster = site.raster
+    stride = max(1, round(settings.cell_m * scale / raster.resolution))
+    cells = np.zeros(raster.cells[::stride, ::stride].shape, np.uint8)
+    coarse = Raster(cells, raster.x, raster.y, stride * raster.resolution)
     occupied = (raster.cells == OCCUPIED).view(np.uint8)
     rim = np.flatnonzero(occupied > cv2.erode(occupied, np.ones((3, 3), np.uint8)))
     rows, columns = np.divmod(rim, occupied.shape[1])
@@ -44,7 +52,7 @@ def grow_polygon(
         used, apart = np.concatenate([used, latest]), settings.clearance_m * scale / size
         values = _potential(border, crowding, latest, size / scale)
         viewpoints = corner + size * (_best_peaks(values, used, apart, settings.viewpoints) + 0.5)
-    return polygons
+    return Polygon(polygons, coarse)
 
 
 def united(polygons: list[Array], tolerance: float) -> list[Array]:

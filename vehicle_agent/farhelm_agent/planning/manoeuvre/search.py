@@ -3,28 +3,27 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from farhelm_agent.compiled import Array
-from farhelm_agent.geometry.body import Body, scale_of
 from farhelm_agent.geometry.path import advance, turn
-from farhelm_agent.planning.manoeuvre import hybrid_a_star as star
-from farhelm_agent.planning.manoeuvre.clearance import clearance
+from farhelm_agent.planning.manoeuvre import tree
 from farhelm_agent.planning.manoeuvre.failures import NO_MANOEUVRE, UNREACHABLE, ManoeuvreError
 from farhelm_agent.planning.manoeuvre.ground import NOBODY, Ground
+from farhelm_agent.planning.manoeuvre.hybrid_a_star import NO_WAY, hybrid_a_star
 from farhelm_agent.planning.manoeuvre.moves import Place, RoadUsers, free_run, meets_anyone
 from farhelm_agent.planning.manoeuvre.settings import Attempt, SearchSettings
 from farhelm_agent.planning.manoeuvre.terrain import Terrain
-from farhelm_agent.planning.manoeuvre.voronoi import Floats
 from farhelm_agent.settings import TrajectorySettings
 from farhelm_agent.world.prediction import Prediction
 
 _THERE_M = 0.07
 _THERE_RAD = 0.02
 """So near to its goal, a standing vehicle stays where it is."""
-_NODES_PER_EXPANSION = 8
+_AT_REST = tree.Rolling(0.0, 0.0, 0.0)
 _WORTH_OF_ROOM = 5.0
 """Metres of detour for a metre of clearance, in choosing where two searches meet."""
 
@@ -56,7 +55,7 @@ class Found:
 
 
 class Search:
-    """From one start to one goal. Both must be free."""
+    """From one start to one goal. Both `ends` must be free."""
 
     def __init__(
         self,
@@ -64,18 +63,14 @@ class Search:
         settings: SearchSettings,
         comfort: TrajectorySettings,
         start: Start,
-        goal: tuple[float, float, float],
+        ends: tuple[Place, Place],
         speed_limit: float,
     ) -> None:
         self._ground, self._settings, self._comfort, self._start = ground, settings, comfort, start
-        self._profile, self._body = ground.profile, Body.of(ground.profile)
-        self._scale, self._cruise = scale_of(ground.profile), speed_limit
-        self._from, self._to = (
-            Place(x, y, yaw, clearance(ground.site.edges, self._body, x, y, yaw))
-            for x, y, yaw in (start[:3], goal)
-        )
+        self._profile, self._body = ground.profile, ground.body
+        self._scale, self._cruise = ground.scale, speed_limit
+        self._from, self._to = ends
         self._braking = start.speed**2 / (2 * comfort.comfort_accel_mps2)
-        self._estimates: dict[Place, Floats] = {}
         self.expansions = 0
 
     def run(self, moving: Sequence[Prediction] = ()) -> Found:
@@ -90,10 +85,10 @@ class Search:
             raise ManoeuvreError(NO_MANOEUVRE)
         if not moving:
             return Found(moves)
-        terrain, users = self._ground.among(moving, self._comfort.step_s)
+        users = self._ground.among(moving, self._comfort.step_s)
         if not self._meets(moves, users):
             return Found(moves)
-        settings = self._settings
+        settings, terrain = self._settings, self._ground.terrain_among(moving, self._comfort.step_s)
         attempt = replace(attempt, greed=settings.timed_greed, expansions=settings.timed_expansions)
         timed, _ = self._grow(attempt, self._to, 1, terrain, users)
         return Found(moves, False) if timed is None else Found(timed)
@@ -114,8 +109,8 @@ class Search:
         if self._hemmed_in(nodes):
             return None
         # Both ends may be tight, so aim for where the way out of the goal reached open ground.
-        room = np.minimum(nodes[:, star.ROOM], self._profile.wheelbase_m)
-        way_out = nodes[:, star.COST] + nodes[:, star.LEFT] - _WORTH_OF_ROOM * room
+        room = np.minimum(nodes[:, tree.ROOM], self._profile.wheelbase_m)
+        way_out = nodes[:, tree.COST] + nodes[:, tree.LEFT] - _WORTH_OF_ROOM * room
         way_out[0] = np.inf
         mouth = int(np.where(room >= 0.9 * reach, way_out, np.inf).argmin())
         if mouth == 0 and inward_first:
@@ -133,22 +128,18 @@ class Search:
             )
             if free == run:
                 moves, _ = self._grow(attempt, stop, -1, self._ground.terrain)
-                return (
-                    None
-                    if moves is None
-                    else [Move(bend, run, 2 * run / self._start.speed), *moves]
-                )
+                braking = Move(bend, run, 2 * run / self._start.speed)
+                return None if moves is None else [braking, *moves]
         return None
 
     def _hemmed_in(self, nodes: Array) -> bool:
         """If no move leads out of a place, none leads into it either."""
-        spread = np.abs(nodes[:, :2] - nodes[0, :2]).max()
+        spread = np.abs(nodes[nodes[:, tree.ROOM] > 0, :2] - nodes[0, :2]).max()
         return bool(spread < self._profile.width_m / 2)
 
     def _can_begin(self, moves: list[Move]) -> bool:
-        runs = np.array([move.run for move in moves]) * self._start.speed
-        onward = np.abs([move.run for move in moves])[np.cumsum(runs < 0) == 0]
-        return bool(onward.sum() >= self._braking or (runs >= 0).all())
+        onward = list(takewhile(lambda move: move.run * self._start.speed >= 0, moves))
+        return len(onward) == len(moves) or sum(abs(move.run) for move in onward) >= self._braking
 
     def _grow(
         self,
@@ -160,33 +151,27 @@ class Search:
     ) -> tuple[list[Move] | None, Array]:
         """From the start, or with a `sense` of −1 from the goal: the moves, and the tree."""
         origin, start = (self._from if sense > 0 else self._to), self._start
-        if target not in self._estimates:
-            if (estimates := self._ground.estimates(origin, target, sense)) is None:
-                raise ManoeuvreError(UNREACHABLE)
-            self._estimates[target] = estimates
-        nodes = np.empty((_NODES_PER_EXPANSION * attempt.expansions + 1000, star.COLUMNS))
-        nodes[0], nodes[0, :4] = 0.0, origin
-        if sense > 0:
-            first = [star.SPEED, star.BEND, star.GEAR]
-            nodes[0, first] = start.speed, start.curvature, start.gear
-        rules = self._rules(attempt, sense)
-        found, count, expansions = star.hybrid_a_star(
-            nodes,
+        rolling = tree.Rolling(*map(float, start[3:])) if sense > 0 else _AT_REST
+        nodes, found, expansions = hybrid_a_star(
+            origin,
+            rolling,
+            target,
             self._ground.site.edges,
             terrain,
-            self._estimates[target],
             users,
             self._body,
-            target,
-            rules.lock * np.array(self._settings.steering_shares),
-            rules,
+            self._ground.disc(attempt, min(origin.room, target.room)),
+            np.array(attempt.steering_shares),
+            self._rules(attempt, sense),
         )
+        if found == NO_WAY:
+            raise ManoeuvreError(UNREACHABLE)
         self.expansions += expansions
-        return (_moves_to(nodes, found, sense) if found >= 0 else None), nodes[:count]
+        return (_moves_to(nodes, found, sense) if found >= 0 else None), nodes
 
-    def _rules(self, attempt: Attempt, sense: int) -> star.Rules:
+    def _rules(self, attempt: Attempt, sense: int) -> tree.Rules:
         settings, scale, cruise = self._settings, self._scale, float(self._cruise)
-        return star.Rules(
+        return tree.Rules(
             margin=attempt.margin_m * scale,
             step=attempt.step_m * scale,
             halvings=attempt.halvings,
@@ -202,6 +187,8 @@ class Search:
             time_step=settings.time_step_s,
             lateral_accel=self._comfort.lateral_accel_mps2,
             curve_range=settings.curve_range_m * scale,
+            curves=attempt.curves,
+            curve_spread=attempt.curve_spread_m * scale,
             speed_weight=settings.speed_weight,
             reverse_weight=settings.reverse_weight,
             reversal=settings.reversal_m * scale,
@@ -226,10 +213,4 @@ class Search:
 
 def _moves_to(nodes: Array, last: int, sense: int) -> list[Move]:
     """In the order in which they are driven."""
-    moves = []
-    while last:
-        node = nodes[last].tolist()
-        last = int(node[star.PARENT])
-        duration = node[star.TIME] - nodes.item(last, star.TIME)
-        moves.append(Move(node[star.BEND], sense * node[star.RUN], duration))
-    return moves[::-sense]
+    return [*map(Move._make, tree.moves_from(nodes, last, sense).tolist()[::-sense])]

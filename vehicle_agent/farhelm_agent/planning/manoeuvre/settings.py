@@ -15,6 +15,8 @@ class PolygonSettings:
     """ξ: how far a viewpoint sees."""
     viewpoints: int = 6
     """The most that one refinement adds."""
+    cell_m: float = 0.45
+    """Of the raster on which viewpoints are chosen, and of its Voronoi field."""
 
 
 @dataclass(frozen=True)
@@ -36,12 +38,18 @@ class Attempt:
     turning: float = 0.0
     """The weight on the arc still to be turned through. Between walls a turn takes more moves than
     the curves expect, and without this the search would put it off."""
+    steering_shares: tuple[float, ...] = (0.0, 0.15, -0.15, 0.45, -0.45, 1.0, -1.0)
+    """Of the lock, for each move."""
+    curves: int = 6
+    """How many curves to the goal are tried from a node, cheapest first."""
+    curve_spread_m: float = 15.0
+    """None is tried that is so much dearer than the cheapest."""
 
 
 @dataclass(frozen=True)
 class SearchSettings:
     attempts: tuple[Attempt, ...] = (
-        Attempt(0.35, 1.5, 1.2, 2000, halvings=1),
+        Attempt(0.35, 1.5, 1.2, 2000, halvings=1, curves=3, curve_spread_m=7.0),
         Attempt(0.2, 1.2, 1.6, 1200),
         Attempt(0.2, 1.5, 1.6, 900, turning=1.0),
         Attempt(0.2, 1.2, 1.6, 900, turning=4.0),
@@ -52,13 +60,12 @@ class SearchSettings:
     timed_greed: float = 1.5
     lock_share: float = 0.88
     """The share of the tightest curvature that moves use; the rest is for corrections."""
-    steering_shares: tuple[float, ...] = (0.0, 0.15, -0.15, 0.45, -0.45, 1.0, -1.0)
     speed_levels: int = 4
     time_step_s: float = 0.8
     window_m: float = 18.0
     """How far the search may stray beyond the box round the start and the goal."""
-    cell_m: float = 0.45
-    """Of the Voronoi field and the estimate."""
+    cell_share: float = 0.7
+    """The side of the estimate's cells, as a share of a move."""
     curve_range_m: float = 16.0
     """From this near, the goal is tried with Dubins and Reeds-Shepp curves."""
     speed_weight: float = 0.3

@@ -13,7 +13,8 @@ from farhelm_agent.compiled import Array
 from farhelm_agent.geometry.body import Body, scale_of
 from farhelm_agent.geometry.sweep import Raster
 from farhelm_agent.planning.free_space import Field, standing_grid
-from farhelm_agent.planning.manoeuvre.clearance import Edges, fill_buckets
+from farhelm_agent.planning.manoeuvre.buckets import bucketed
+from farhelm_agent.planning.manoeuvre.clearance import Edges
 from farhelm_agent.planning.scenery import moving_outlines
 from farhelm_agent.world.prediction import Prediction
 from farhelm_protocol import FREE, OCCUPIED, VehicleProfile
@@ -88,12 +89,7 @@ def _site(profile: VehicleProfile, raster: Raster, rings: list[Array], thickness
 
     reach, bucket = _EXACT_WITHIN_M * scale, _BUCKET_M * scale
     radius = math.hypot(profile.length_m, profile.width_m) / 2 + reach + thickness + 0.71 * bucket
-    rows, columns = (int(count * size / bucket) + 1 for count in cells.shape)
-    spans, local = np.zeros((rows, columns, 2), np.int64), segments - (raster.x, raster.y) * 2
-    fill_buckets(local, bucket, radius, spans, np.empty(0, np.int64))
-    counts = spans[..., 1].copy()
-    spans[:] = (np.cumsum(counts).reshape(rows, columns) - counts)[..., None]
-    members = np.empty(counts.sum(), np.int64)
-    fill_buckets(local, bucket, radius, spans, members)
+    height, width = (count * size for count in cells.shape)
+    spans, members = bucketed(segments, raster.x, raster.y, width, height, bucket, radius)
     field = Field(distances, raster.x, raster.y, size)
     return Site(raster, Edges(segments, thickness, reach, field, bucket, spans, members))

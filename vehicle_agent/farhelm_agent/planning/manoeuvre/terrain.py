@@ -1,128 +1,72 @@
-"""What a metre costs at each place, heading and time, and the cheapest way on for a point."""
+"""What a metre costs at a place, heading and time. Nothing is worked out before it is asked for."""
 
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from farhelm_agent.compiled import kernel
+from farhelm_agent.compiled import Cells, borrowing_kernel
 from farhelm_agent.geometry.body import Body
-from farhelm_agent.planning.manoeuvre.voronoi import Floats, VoronoiField, potential
-
-HEADINGS = 8
-_SQUEEZE_TOLL = 4.0
-_BUCKETS = 256
-"""In a ring. No step between two cells costs nearly as many times its length."""
+from farhelm_agent.planning.manoeuvre.lane_lines import HEADINGS, LaneLines, look_up
+from farhelm_agent.planning.manoeuvre.voronoi import (
+    VoronoiField,
+    border_at,
+    potential,
+    to_voronoi_path,
+)
+from farhelm_protocol import UNKNOWN
 
 
 class Terrain(NamedTuple):
+    """`SearchSettings` has the weights' meanings."""
+
+    seen: Cells
     x: float
     y: float
-    cell: float
-    tolls: Floats
-    """[row, column, heading]: for leaving the lane, and for unseen ground."""
+    resolution: float
+    lanes: LaneLines
     voronoi: VoronoiField
+    unseen_weight: float
+    lane_weight: float
     voronoi_weight: float
 
 
-@kernel
-def between_cells(table: Floats, layer: int, row: float, column: float) -> float:
-    """Bilinear in a table of [row, column, layer], where cell centres are at whole numbers."""
-    row = min(max(row, 0.0), table.shape[0] - 1.001)
-    column = min(max(column, 0.0), table.shape[1] - 1.001)
-    i, j = int(row), int(column)
-    up, across = row - i, column - j
-    south = (1 - across) * table[i, j, layer] + across * table[i, j + 1, layer]
-    north = (1 - across) * table[i + 1, j, layer] + across * table[i + 1, j + 1, layer]
-    return float((1 - up) * south + up * north)
+@borrowing_kernel
+def place_toll(
+    terrain: Terrain, layer: int, x: float, y: float, radius: float, nose: float, leeway: float
+) -> float:
+    """The part that no heading changes, at the best place within `leeway`.
+
+    It is for a body of this `radius`, whose `nose` is so far from the free space's border.
+    Afterwards `lane_toll` tells the other part.
+    """
+    voronoi, east, north, toll = terrain.voronoi, x - terrain.x, y - terrain.y, 0.0
+    border, slope_east, slope_north = border_at(voronoi, layer, x, y)
+    gap = min(border, nose) - radius
+    if gap < voronoi.reach:
+        path = to_voronoi_path(voronoi, layer, x, y, border, slope_east, slope_north)
+        shift = min(path, leeway)
+        field = potential(
+            min(gap + shift, voronoi.reach), path - shift, voronoi.alpha, voronoi.reach
+        )
+        toll = terrain.voronoi_weight * field
+    bucket = terrain.lanes.reach
+    if not look_up(terrain.lanes, int(north / bucket), int(east / bucket), x, y):
+        row = min(max(int(north / terrain.resolution), 0), terrain.seen.shape[0] - 1)
+        column = min(max(int(east / terrain.resolution), 0), terrain.seen.shape[1] - 1)
+        toll += terrain.unseen_weight if terrain.seen[row, column] == UNKNOWN else 0.0
+    return toll
 
 
-@kernel
+@borrowing_kernel
+def lane_toll(terrain: Terrain, heading: int, leeway: float) -> float:
+    lanes = terrain.lanes
+    return terrain.lane_weight / lanes.reach * max(math.sqrt(lanes.squares[heading]) - leeway, 0.0)
+
+
+@borrowing_kernel
 def toll_at(terrain: Terrain, body: Body, x: float, y: float, yaw: float, time: float) -> float:
     """What a metre costs beyond its length."""
-    voronoi = terrain.voronoi
-    distances = voronoi.distances[min(int(time / voronoi.step_s + 0.5), len(voronoi.distances) - 1)]
-    row, column = (y - terrain.y) / terrain.cell - 0.5, (x - terrain.x) / terrain.cell - 0.5
-    lever = (body.ahead - body.behind) / terrain.cell
-    nose_row, nose_column = row + lever * math.sin(yaw), column + lever * math.cos(yaw)
-    border = min(
-        between_cells(distances, 0, row, column), between_cells(distances, 0, nose_row, nose_column)
-    )
-    path = between_cells(distances, 1, row, column)
-    field = potential(border - body.half_width, path, voronoi.alpha, voronoi.reach)
-    heading = math.floor(yaw * HEADINGS / (2 * math.pi) + 0.5) % HEADINGS
-    return terrain.voronoi_weight * field + between_cells(terrain.tolls, heading, row, column)
-
-
-@kernel
-def cost_to_go(
-    terrain: Terrain, room: Floats, least: float, wanted: float, x: float, y: float, sense: int
-) -> Floats:
-    """Dijkstra's algorithm from (x, y): the cost and the length of the way there from each cell.
-
-    A cell with less `room` than `least` is closed, and one with less than `wanted` is dear.
-    With a `sense` of −1 the way is driven from (x, y) instead. No step costs less than a cell's
-    side, so buckets of that width order the open set well enough (Dial's variant).
-    """
-    rows, columns = room.shape
-    voronoi, standing = terrain.voronoi, terrain.voronoi.distances[-1]
-    table = np.full((rows, columns, 2), np.inf, dtype=np.float32)
-    done = np.zeros((rows, columns), dtype=np.uint8)
-    # Each bucket is a linked list of rows (row, column, next entry). Entry 0 ends a list.
-    entries, heads = (
-        np.empty((HEADINGS * rows * columns + 2, 3), np.int32),
-        np.zeros(_BUCKETS, np.int32),
-    )
-    row, column = int((y - terrain.y) / terrain.cell), int((x - terrain.x) / terrain.cell)
-    table[row, column, 0], table[row, column, 1] = 0.0, 0.0
-    entries[1, 0], entries[1, 1], entries[1, 2], heads[0] = row, column, 0, 1
-    bucket, taken, count = 0, 0, 1
-    while taken < count:
-        entry = heads[bucket % _BUCKETS]
-        if entry == 0:
-            bucket += 1
-            continue
-        heads[bucket % _BUCKETS], taken = entries[entry, 2], taken + 1
-        row, column = entries[entry, 0], entries[entry, 1]
-        if done[row, column]:
-            continue
-        done[row, column] = 1
-        border, path = float(standing[row, column, 0]), float(standing[row, column, 1])
-        field = potential(border - least, path, voronoi.alpha, voronoi.reach)
-        rate = 1 + terrain.voronoi_weight * field
-        rate += _SQUEEZE_TOLL if room[row, column] < wanted else 0.0
-        for heading in range(HEADINGS):
-            i = row - sense * (0, 1, 1, 1, 0, -1, -1, -1)[heading]
-            j = column - sense * (1, 1, 0, -1, -1, -1, 0, 1)[heading]
-            if not (0 <= i < rows and 0 <= j < columns) or done[i, j] or room[i, j] < least:
-                continue
-            length = terrain.cell * (math.sqrt(2) if heading % 2 else 1.0)
-            cost = table[row, column, 0] + length * (rate + terrain.tolls[i, j, heading])
-            if cost < table[i, j, 0]:
-                table[i, j, 0], table[i, j, 1] = cost, table[row, column, 1] + length
-                later = min(int(cost / terrain.cell), bucket + _BUCKETS - 1) % _BUCKETS
-                count += 1
-                entries[count, 0], entries[count, 1], entries[count, 2] = i, j, heads[later]
-                heads[later] = count
-    return table
-
-
-@kernel
-def without_gaps(table: Floats, cell: float) -> Floats:
-    """Interpolating beside a closed cell needs a value there: a step more than its neighbours."""
-    rows, columns, _ = table.shape
-    filled, most = np.empty_like(table), 0.0
-    for value in table.flat:
-        most = max(most, float(value)) if value < np.inf else most
-    for row in range(rows):
-        for column in range(columns):
-            cost, length = float(table[row, column, 0]), float(table[row, column, 1])
-            if cost == np.inf:
-                cost = length = -1.0
-                for i in range(max(row - 1, 0), min(row + 2, rows)):
-                    for j in range(max(column - 1, 0), min(column + 2, columns)):
-                        if table[i, j, 0] < np.inf:
-                            cost, length = max(cost, table[i, j, 0]), max(length, table[i, j, 1])
-                cost, length = (most, most) if cost < 0 else (cost + cell, length + cell)
-            filled[row, column, 0], filled[row, column, 1] = cost, length
-    return filled
+    voronoi, lever = terrain.voronoi, body.ahead - body.behind
+    layer = min(int(time / voronoi.step_s + 0.5), len(voronoi.borders) - 1)
+    nose = border_at(voronoi, layer, x + lever * math.cos(yaw), y + lever * math.sin(yaw))[0]
+    toll = place_toll(terrain, layer, x, y, body.half_width, nose, 0.0)
+    return toll + lane_toll(terrain, math.floor(yaw * (HEADINGS / math.tau) + 0.5) % HEADINGS, 0.0)

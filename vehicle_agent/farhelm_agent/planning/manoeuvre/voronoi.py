@@ -1,64 +1,81 @@
-"""The time-dependent Voronoi field (Folkers et al., equation 2), on a raster."""
+"""The time-dependent Voronoi field (Folkers et al., equation 2), wherever it is asked for."""
 
+import math
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from farhelm_agent.compiled import Array, Cells, kernel
-from farhelm_agent.geometry.sweep import Raster
-from farhelm_agent.planning.manoeuvre.site import paint
+from farhelm_agent.compiled import borrowing_kernel
 
 Floats = NDArray[np.float32]
 
+_PROBES = 2
+_STILL_RISING = 0.8
+"""Per metre. A raster's distances and slopes err a little, so they never rise by quite 1."""
+
 
 class VoronoiField(NamedTuple):
-    distances: Floats
-    """[time, row, column]: to the polygon's border or a road user, and to the Voronoi path.
+    borders: Floats
+    """[time, row, column]: the distance to the free space's border.
 
     The last time is the standing world alone, and holds from then on.
     """
+    x: float
+    y: float
+    cell: float
+    shortfall: float
+    """How much `borders` understate."""
     step_s: float
     alpha: float
     reach: float
 
 
-def voronoi_distances(inside: Raster, outlines: list[list[Array]], width: float) -> Floats:
-    """`outlines` has the road users at each time, and `width` is the vehicle's."""
-    standing = _distances(inside.cells, inside.resolution, width)
-    slices = []
-    for present in outlines:
-        free = inside._replace(cells=inside.cells.copy())
-        for outline in present:
-            paint(free, outline, 0)
-        unchanged = np.array_equal(free.cells, inside.cells)
-        slices.append(standing if unchanged else _distances(free.cells, free.resolution, width))
-    return np.stack([*slices, standing])
-
-
-def _distances(free: Cells, size: float, width: float) -> Floats:
-    border, labels = cv2.distanceTransformWithLabels(
-        free, cv2.DIST_L2, cv2.DIST_MASK_5, labelType=cv2.DIST_LABEL_PIXEL
+@borrowing_kernel
+def border_at(field: VoronoiField, layer: int, x: float, y: float) -> tuple[float, float, float]:
+    """The distance to the border, bilinear, and its slopes to the east and north."""
+    borders, per_metre = field.borders, 1 / field.cell
+    row = min(max((y - field.y) * per_metre - 0.5, 0.0), borders.shape[1] - 1.001)
+    column = min(max((x - field.x) * per_metre - 0.5, 0.0), borders.shape[2] - 1.001)
+    i, j = int(row), int(column)
+    up, across = row - i, column - j
+    south_rise = borders[layer, i, j + 1] - borders[layer, i, j]
+    north_rise = borders[layer, i + 1, j + 1] - borders[layer, i + 1, j]
+    south = borders[layer, i, j] + across * south_rise
+    north = borders[layer, i + 1, j] + across * north_rise
+    return (
+        south + up * (north - south) + field.shortfall,
+        (south_rise + up * (north_rise - south_rise)) * per_metre,
+        (north - south) * per_metre,
     )
-    sites = np.divmod(np.append(0, np.flatnonzero(free == 0)), free.shape[1])
-    nearest = labels.astype(np.intp)
-    north, east = (axis.astype(np.float32).take(nearest, mode="clip") for axis in sites)
-    # A Voronoi edge runs between neighbours whose nearest sites lie apart. Asking for a vehicle's
-    # width between those drops the branches that lead into corners.
-    ridge = np.zeros(free.shape, dtype=bool)
-    ridge[1:] = np.diff(north, axis=0) ** 2 + np.diff(east, axis=0) ** 2 > (width / size) ** 2
-    ridge[:, 1:] |= np.diff(north) ** 2 + np.diff(east) ** 2 > (width / size) ** 2
-    ridge &= border * size > width / 2
-    path = cv2.distanceTransform((~ridge).view(np.uint8), cv2.DIST_L2, cv2.DIST_MASK_5)
-    return np.asarray(np.minimum(np.dstack([border, path]), 1e4) * size, np.float32)
 
 
-@kernel
+@borrowing_kernel
+def to_voronoi_path(
+    field: VoronoiField, layer: int, x: float, y: float, border: float, east: float, north: float
+) -> float:
+    """How far the Voronoi path is, straight away from the border, given `border_at` the place.
+
+    The distance to the border rises metre for metre up to the path, and falls beyond it, so one
+    probe beyond the path tells where it is. No probe leaps further than the room that it has.
+    """
+    slope, gone = math.sqrt(east**2 + north**2) + 1e-9, 0.0
+    east, north = east / slope, north / slope
+    for _ in range(_PROBES):
+        leap = max(border, field.cell)
+        x, y = x + leap * east, y + leap * north
+        rise = border_at(field, layer, x, y)[0] - border
+        if rise < _STILL_RISING * leap:
+            # On the path itself the slope fades, and its direction means nothing.
+            return (gone + max(leap + rise, 0.0) / 2) * min(slope, 1.0)
+        gone, border = gone + leap, border + rise
+    # So far off, the distance hardly changes the field any more.
+    return gone + border / 2
+
+
+@borrowing_kernel
 def potential(obstacle: float, path: float, alpha: float, reach: float) -> float:
-    """ρ, from the body's distance to obstacles and the axle's to the Voronoi path."""
-    if obstacle >= reach:
-        return 0.0
+    """ρ, from the body's distance to obstacles, within `reach`, and the axle's to the path."""
     if obstacle <= 0:
         return 1.0
-    return alpha / (alpha + obstacle) * path / (obstacle + path) * (1 - obstacle / reach) ** 2
+    return alpha * path / ((alpha + obstacle) * (obstacle + path)) * (1 - obstacle / reach) ** 2

@@ -1,0 +1,109 @@
+"""The middles of the lanes: how far a place is from one that runs each way."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from farhelm_agent.compiled import Array, borrowing_kernel, kernel
+from farhelm_agent.geometry.sweep import Raster
+from farhelm_agent.planning.manoeuvre.buckets import Indices, bucketed, nearest_on
+from farhelm_agent.vehicle import Lane
+
+HEADINGS = 8
+"""Anticlockwise from the east."""
+_SAME_WAY = 50 / 360 * HEADINGS
+"""A lane runs a heading's way if it is within 50° of it."""
+_STRAIGHT = 0.04
+"""Of the reach: how far a lane may stray from the line on which a piece set out."""
+_HALF_WIDTH, _FIRST_HEADING, _LAST_HEADING = 4, 5, 6
+"""Columns of a piece, after its two ends."""
+
+
+class LaneLines(NamedTuple):
+    reach: float
+    """Distances are told up to this. It is also the side of a bucket."""
+    pieces: Array
+    spans: Indices
+    members: Indices
+    """Empty where no lane is near the raster."""
+    squares: Array
+    """By heading: the squared distances that `look_up` found last."""
+
+
+_NONE = np.empty((0, 0)), np.empty((0, 0, 2), np.int32), np.empty(0, np.int32)
+
+
+def lane_lines(lanes: Sequence[Lane], raster: Raster, reach: float) -> LaneLines:
+    if not lanes:
+        return LaneLines(reach, *_NONE, np.empty(HEADINGS))
+    lefts, rights = [lane.left for lane in lanes], [lane.right for lane in lanes]
+    bounds, counts = np.concatenate(lefts + rights), np.array([*map(len, lefts)], np.int32)
+    height, width = (count * raster.resolution for count in raster.cells.shape)
+    return LaneLines(reach, *_cut(bounds, counts, raster.x, raster.y, width, height, reach))
+
+
+@borrowing_kernel
+def _middle(bounds: Array, left: int) -> tuple[float, float, float]:
+    """Its x and y, and half the lane's width there."""
+    right = left + len(bounds) // 2
+    dx, dy = (bounds[right, 0] - bounds[left, 0]) / 2, (bounds[right, 1] - bounds[left, 1]) / 2
+    return bounds[left, 0] + dx, bounds[left, 1] + dy, math.sqrt(dx**2 + dy**2)
+
+
+@kernel
+def _cut(
+    bounds: Array, counts: Indices, x: float, y: float, width: float, height: float, reach: float
+) -> tuple[Array, Indices, Indices, Array]:
+    """`bounds` has each lane's left points, as many as it `counts`, and then the right ones.
+
+    A piece goes on for as long as its lane is straight and of one width.
+    """
+    pieces = np.empty((len(bounds) // 2, _LAST_HEADING + 1))
+    count, end, tolerance = 0, 0, _STRAIGHT * reach
+    for points in counts:
+        last, end = end, end + points
+        while last + 1 < end:
+            ax, ay, half = _middle(bounds, last)
+            bx, by, other_half = _middle(bounds, last + 1)
+            last, east, north = last + 1, bx - ax, by - ay
+            length = math.sqrt(east**2 + north**2)
+            if length == 0:
+                continue
+            while last + 1 < end:
+                next_x, next_y, next_half = _middle(bounds, last + 1)
+                aside = ((next_y - ay) * east - (next_x - ax) * north) / length
+                onward = (next_x - bx) * east + (next_y - by) * north >= 0
+                if not onward or max(abs(aside), abs(next_half - half)) > tolerance:
+                    break
+                last, bx, by, other_half = last + 1, next_x, next_y, next_half
+            heading = math.atan2(by - ay, bx - ax) * HEADINGS / math.tau
+            pieces[count, 0], pieces[count, 1], pieces[count, 2], pieces[count, 3] = ax, ay, bx, by
+            pieces[count, _HALF_WIDTH] = (half + other_half) / 2
+            pieces[count, _FIRST_HEADING] = math.ceil(heading - _SAME_WAY)
+            pieces[count, _LAST_HEADING], count = heading + _SAME_WAY, count + 1
+    radius = (1 + math.sqrt(0.5)) * reach
+    spans, members = bucketed(pieces[:count], x, y, width, height, reach, radius)
+    return pieces, spans, members, np.empty(HEADINGS)
+
+
+@borrowing_kernel
+def look_up(lanes: LaneLines, row: int, column: int, x: float, y: float) -> bool:
+    """Fills `squares` for a place in this bucket. Returns whether it is on a lane."""
+    pieces, squares, paved = lanes.pieces, lanes.squares, False
+    for heading in range(HEADINGS):
+        squares[heading] = lanes.reach**2 if len(lanes.members) else 0.0
+    if 0 <= row < lanes.spans.shape[0] and 0 <= column < lanes.spans.shape[1]:
+        for member in range(lanes.spans[row, column, 0], lanes.spans[row, column, 1]):
+            k = lanes.members[member]
+            ax, ay, bx, by = pieces[k, 0], pieces[k, 1], pieces[k, 2], pieces[k, 3]
+            near_x, near_y = nearest_on(x, y, ax, ay, bx, by)
+            square = (near_x - x) ** 2 + (near_y - y) ** 2
+            paved |= square < pieces[k, _HALF_WIDTH] ** 2
+            if square < lanes.reach**2:
+                heading = int(pieces[k, _FIRST_HEADING])
+                while heading <= pieces[k, _LAST_HEADING]:
+                    squares[heading % HEADINGS] = min(squares[heading % HEADINGS], square)
+                    heading += 1
+    return paved

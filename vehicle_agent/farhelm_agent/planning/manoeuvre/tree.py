@@ -1,0 +1,168 @@
+"""The search's nodes: what each holds and costs, and which is the best of its cell."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from farhelm_agent.compiled import Array, borrowing_kernel, kernel
+from farhelm_agent.planning.manoeuvre.buckets import Indices
+from farhelm_agent.planning.manoeuvre.moves import Place
+
+EAST, NORTH, YAW, ROOM, SPEED, TIME, BEND, RUN, GEAR, DRIVEN, COST, PARENT = range(12)
+"""Of a node. BEND and RUN are the curvature and signed length of the move that led to it, and ROOM
+is 0 until that move is checked."""
+LEFT, WAY, CURVE, LASTING, CELL, STAGE = range(12, 18)
+"""The estimate h; the length of a disc's way and the cheapest curve's price, which are in it; the
+node's own deviations per metre; the key of its cell; and one of the stages below."""
+PROPOSED, ADMITTED, BEATEN = range(3)
+
+_NODES_PER_EXPANSION = 16
+_MOST_NODES = 1_500_000
+
+
+class Rules(NamedTuple):
+    """`SearchSettings` has the meanings."""
+
+    margin: float
+    step: float
+    halvings: int
+    finer: int
+    turning: float
+    refine_range: float
+    greed: float
+    expansions: int
+    lock: float
+    cruise: float
+    reverse_cruise: float
+    speed_step: float
+    time_step: float
+    lateral_accel: float
+    curve_range: float
+    curves: int
+    curve_spread: float
+    speed_weight: float
+    reverse_weight: float
+    reversal: float
+    steering: float
+    reverse_gear: float
+    """−1, or 1 in a search that runs from the goal back to the start."""
+    braking: float
+    """How far the vehicle goes before it can change gear."""
+
+
+class Rolling(NamedTuple):
+    """How the vehicle comes to the root. `Start` has the meanings."""
+
+    speed: float
+    curvature: float
+    gear: float
+
+
+@kernel
+def nodes_from(root: Place, rolling: Rolling, expansions: int) -> Array:
+    """The root as row 0, and room for the rest."""
+    nodes = np.empty((min(_NODES_PER_EXPANSION * expansions + 1000, _MOST_NODES), STAGE + 1))
+    for column in range(STAGE):
+        nodes[0, column] = 0.0
+    nodes[0, EAST], nodes[0, NORTH], nodes[0, YAW], nodes[0, ROOM] = root
+    nodes[0, SPEED], nodes[0, BEND], nodes[0, GEAR] = rolling
+    nodes[0, STAGE] = ADMITTED
+    return nodes
+
+
+@kernel
+def moves_from(nodes: Array, k: int, sense: int) -> Array:
+    """Curvature, signed length and duration of each move, from node k back to the root."""
+    count, last = 0, k
+    while last:
+        count, last = count + (not is_shift(nodes, last)), int(nodes[last, PARENT])
+    moves, count = np.empty((count, 3)), 0
+    while k:
+        parent = int(nodes[k, PARENT])
+        if not is_shift(nodes, k):
+            moves[count, 0], moves[count, 1] = nodes[k, BEND], sense * nodes[k, RUN]
+            moves[count, 2], count = nodes[k, TIME] - nodes[parent, TIME], count + 1
+        k = parent
+    return moves
+
+
+@borrowing_kernel
+def is_shift(nodes: Array, k: int) -> bool:
+    """Whether node k is its parent in the other gear, which takes no time."""
+    return bool(k > 0 and nodes[k, TIME] == nodes[int(nodes[k, PARENT]), TIME])
+
+
+@borrowing_kernel
+def place_of(nodes: Array, k: int) -> Place:
+    return Place(nodes[k, EAST], nodes[k, NORTH], nodes[k, YAW], nodes[k, ROOM])
+
+
+@borrowing_kernel
+def price_of(run: float, gear: float, rules: Rules) -> float:
+    """What a move costs on open ground, as the curves are priced."""
+    price = abs(run) * (1 + rules.reverse_weight if run * rules.reverse_gear > 0 else 1.0)
+    return price + rules.reversal if run * gear < 0 else price
+
+
+@borrowing_kernel
+def append(
+    nodes: Array,
+    k: int,
+    parent: int,
+    end: Place,
+    bend: float,
+    run: float,
+    speed: float,
+    duration: float,
+    toll: float,
+    rules: Rules,
+) -> None:
+    """Writes node k, and its cost g."""
+    cost = price_of(run, nodes[parent, GEAR], rules) + abs(run) * toll
+    cost += rules.steering * abs(bend - nodes[parent, BEND]) / rules.lock
+    wanted = rules.reverse_cruise if speed < 0 else rules.cruise
+    cost += rules.speed_weight * (1 - abs(speed) / wanted) ** 2 * rules.cruise * duration
+    nodes[k, EAST], nodes[k, NORTH], nodes[k, YAW], nodes[k, ROOM] = end
+    nodes[k, SPEED], nodes[k, TIME] = speed, nodes[parent, TIME] + duration
+    nodes[k, BEND], nodes[k, RUN], nodes[k, PARENT] = bend, run, parent
+    nodes[k, GEAR] = math.copysign(1.0, run) if run else nodes[parent, GEAR]
+    nodes[k, DRIVEN], nodes[k, COST] = nodes[parent, DRIVEN] + abs(run), nodes[parent, COST] + cost
+    nodes[k, LEFT], nodes[k, STAGE] = math.inf, PROPOSED
+
+
+@borrowing_kernel
+def cell_of(nodes: Array, k: int, rules: Rules, level: int, timed: bool) -> int:
+    """A key that a float holds exactly. Each `level` halves the cell."""
+    per_metre, turns = 3 * (1 << level) / rules.step, nodes[k, YAW] * (1 / math.tau)
+    key = level
+    for value in (
+        nodes[k, EAST] * per_metre,
+        nodes[k, NORTH] * per_metre,
+        (turns - math.floor(turns)) * per_metre * (math.tau / 0.6) / rules.lock,
+        nodes[k, GEAR],
+        nodes[k, SPEED] / rules.speed_step if timed else 0.0,
+        nodes[k, TIME] / rules.time_step if timed else -1.0,
+    ):
+        key = (key * 1_000_003 + math.floor(value + 0.5)) & (2**52 - 1)
+    return key
+
+
+@borrowing_kernel
+def slot_for(nodes: Array, slots: Indices, k: int) -> int:
+    """That of node k's cell, or −1 if another node there is as cheap.
+
+    By open addressing, each of the `slots` has the best node of one cell, or 0.
+    """
+    slot = int(nodes[k, CELL]) % len(slots)
+    while slots[slot] and nodes[slots[slot], CELL] != nodes[k, CELL]:
+        slot = (slot + 1) % len(slots)
+    rival = slots[slot]
+    return -1 if rival and rival != k and nodes[rival, COST] <= nodes[k, COST] else slot
+
+
+@borrowing_kernel
+def take_slot(nodes: Array, slots: Indices, slot: int, k: int) -> None:
+    if slots[slot] and slots[slot] != k:
+        nodes[slots[slot], STAGE] = BEATEN
+    slots[slot] = k
