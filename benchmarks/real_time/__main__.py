@@ -2,7 +2,9 @@
 
 It prints how soon the vehicle is ready, how punctual its control is, and its memory. The vehicle's
 process also runs the simulator and renders the camera, so a real vehicle's has less to do. The
-tower and the scripted operator run in this one. Linux only. Exits with 1 if a target is missed.
+tower and the scripted operator run in this one. An idle process keeps the same beat, as a busy
+machine, or a virtual one on a busy host, makes even that late. Linux only. Exits with 1 if a
+target is missed.
 """
 
 import argparse
@@ -135,14 +137,24 @@ def main() -> None:
         scenario, noted = Path(folder) / "ring.toml", Path(folder) / "ticks"
         scenario.write_text(ring.scenario_text())
         command = [sys.executable, "-m", "benchmarks.real_time.vehicle", noted, "sim", scenario]
+        beat = [sys.executable, "-m", "benchmarks.real_time.metronome", str(CONTROL_PERIOD_S)]
         launched_at = time.monotonic()
-        with subprocess.Popen([*command, "--tower", tower.url, "--name", NAME]) as vehicle:
+        with (
+            subprocess.Popen(beat, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as metronome,
+            subprocess.Popen([*command, "--tower", tower.url, "--name", NAME]) as vehicle,
+        ):
             try:
                 watched = asyncio.run(operate(tower.url, vehicle, minutes))
+                beats_ms = np.array(metronome.communicate()[0].split(), dtype=float)
             finally:
                 vehicle.terminate()
         ticks = np.fromfile(noted).reshape(-1, 2)
-    sys.exit(0 if report(watched, launched_at, ticks, minutes) else 1)
+    met = report(watched, launched_at, ticks, minutes)
+    print(
+        f"       An idle process meanwhile: {np.mean(beats_ms <= LATE_MS):.3%} within"
+        f" {LATE_MS:g} ms, at most {beats_ms.max():.1f} ms"
+    )
+    sys.exit(0 if met else 1)
 
 
 if __name__ == "__main__":
