@@ -22,3 +22,14 @@ def test_tiles_rebuild_a_grid_that_is_off_the_lattice_within_their_budget():
 
     cells[150, 150] = (cells[150, 150] + 1) % 3
     assert len(stream.changed_tiles(grid, grid.x + 20, grid.y + 20, 9.0)) == 1
+
+
+def test_a_whole_grid_comes_in_small_lots_with_the_nearest_tile_first():
+    grid, stream = Raster(np.ones((768, 768), np.uint8), 0.0, 0.0, 0.15), GridStream()
+    lots = [stream.changed_tiles(grid, 60.0, 50.0, 0.0)]
+    while lots[-1]:
+        lots.append(stream.more_tiles(0.0))
+    places = [(tile.column, tile.row) for lot in lots for tile in lot]
+    assert max(map(len, lots)) <= 40
+    assert places[0] == (6, 5)
+    assert sorted(places) == [(column, row) for column in range(12) for row in range(12)]

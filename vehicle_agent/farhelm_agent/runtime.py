@@ -1,6 +1,7 @@
 """Runs an agent in real time: control and the link on one thread, planning and video on others."""
 
 import asyncio
+import gc
 import itertools
 import logging
 from collections.abc import Callable
@@ -24,6 +25,8 @@ _RETRY_S = (0.2, 3.0)
 _DEAD_AFTER_S = 10.0
 """A socket that has been silent for this long is replaced; the new one may take a better route."""
 _CAMERA_RETRY_S = 1.0
+_COLLECTION_THRESHOLDS = (700, 10, 10)
+"""Python's own, for short pauses. With those that suit start-up, each would last a whole tick."""
 
 _log = logging.getLogger(__name__)
 
@@ -40,6 +43,7 @@ class Runtime:
 
     async def run(self) -> None:
         """Until cancelled. The vehicle stays under control whatever becomes of the link."""
+        gc.set_threshold(*_COLLECTION_THRESHOLDS)
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self._control())
             tasks.create_task(self._plan())

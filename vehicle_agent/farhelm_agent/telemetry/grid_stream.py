@@ -1,6 +1,7 @@
 """Cuts the grid into tiles, and sends those that changed within a bandwidth budget."""
 
 import math
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,12 +14,16 @@ _BYTES_PER_S = 11_500
 _BURST_BYTES = 24_000
 _FRAME_OVERHEAD_BYTES = 60
 _REACH_TILES = 7
+_TILES_AT_ONCE = 40
+"""A new link is owed the whole grid, and control would wait while all of that is compressed."""
 _UNSEEN = bytes([UNKNOWN]) * TILE_CELLS**2
 
 
 class GridStream:
     def __init__(self) -> None:
         self._sent: dict[tuple[int, int], tuple[bytes, float]] = {}
+        self._changed: deque[tuple[tuple[int, int], bytes]] = deque()
+        self._resolution = math.nan
         self._budget = float(_BURST_BYTES)
         self._topped_up_at: float | None = None
 
@@ -27,11 +32,13 @@ class GridStream:
         self._budget = max(self._budget - size, -_BYTES_PER_S)
 
     def changed_tiles(self, grid: Raster, x: float, y: float, now: float) -> list[GridTile]:
+        """The first of them. `more_tiles` gives the rest."""
         if self._topped_up_at is not None:
             self._budget = min(
                 self._budget + (now - self._topped_up_at) * _BYTES_PER_S, _BURST_BYTES
             )
         self._topped_up_at = now
+        self._resolution = grid.resolution
         side = TILE_CELLS * grid.resolution
         west, south = math.floor(x / side) - _REACH_TILES, math.floor(y / side) - _REACH_TILES
         count = 2 * _REACH_TILES + 1
@@ -49,16 +56,19 @@ class GridStream:
                 # Near tiles go first, and far ones gain by waiting, so none starves.
                 i, j = place[1] - south, place[0] - west
                 distance = math.hypot(i - _REACH_TILES, j - _REACH_TILES)
-                waiting.append(((now - sent_at) / (1 + distance) ** 2, place, cells, tile))
-        messages = []
-        for _, place, cells, tile in sorted(waiting, key=lambda each: -each[0]):
-            if self._budget <= 0:
-                break
-            data = compress_tile(tile)
+                waiting.append(((now - sent_at) / (1 + distance) ** 2, place, cells))
+        self._changed = deque(each[1:] for each in sorted(waiting, key=lambda each: -each[0]))
+        return self.more_tiles(now)
+
+    def more_tiles(self, now: float) -> list[GridTile]:
+        messages: list[GridTile] = []
+        while self._changed and self._budget > 0 and len(messages) < _TILES_AT_ONCE:
+            place, cells = self._changed.popleft()
+            data = compress_tile(np.frombuffer(cells, np.uint8))
             self._budget -= len(data) + _FRAME_OVERHEAD_BYTES
             self._sent[place] = cells, now
             messages.append(
-                GridTile(resolution_m=grid.resolution, column=place[0], row=place[1], cells=data)
+                GridTile(resolution_m=self._resolution, column=place[0], row=place[1], cells=data)
             )
         return messages
 

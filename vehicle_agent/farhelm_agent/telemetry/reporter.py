@@ -44,6 +44,8 @@ class Reporter:
             self._grid.charge(size)
         if pilot.perception.raster is not None and self._elapsed("grid", _GRID_PERIOD_S, now):
             streams += self._grid.changed_tiles(pilot.perception.raster, ego.x, ego.y, now)
+        else:
+            streams += self._grid.more_tiles(now)
         scale = scale_of(pilot.profile)
         if math.dist(self._lanes_around, (ego.x, ego.y)) > _LANES_RENEWAL_M * scale:
             self._lanes_around = ego.x, ego.y
