@@ -7,6 +7,7 @@ import { session } from "./account/session";
 import { App } from "./app/App";
 import { Desk } from "./app/desk";
 import { Identity } from "./link/identity";
+import { openSocket } from "./link/openSocket";
 import { Station } from "./station/station";
 
 function tabStorage(): Storage | null {
@@ -22,10 +23,9 @@ const root = document.getElementById("app") as HTMLElement;
 // The station opens its socket at once, so it is made only now.
 const facts = await signedIn(root);
 
-const scheme = location.protocol === "https:" ? "wss" : "ws";
 const identity = new Identity(tabStorage());
 const station = new Station({
-  openSocket: () => session.watch(new WebSocket(`${scheme}://${location.host}/ws/v1/operator`)),
+  openSocket: () => session.watch(openSocket("operator")),
   identity,
   pageVisible: () => document.visibilityState === "visible",
 });

@@ -34,7 +34,14 @@ function SignIn({ parting, onDone }: { parting: Parting | null; onDone(): void }
         <Form action="Sign in" onSubmit={signIn}>
           <label>
             Name
-            <input ref={name} name="name" autocomplete="username" autocapitalize="none" required />
+            <input
+              type="text"
+              ref={name}
+              name="name"
+              autocomplete="username"
+              autocapitalize="none"
+              required
+            />
           </label>
           <PasswordField label="Password" name="password" />
         </Form>

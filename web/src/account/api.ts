@@ -1,5 +1,5 @@
 /** The message is fit for the operator. */
-export class TowerError extends Error {
+class TowerError extends Error {
   constructor(
     message: string,
     /** 0 if there was no answer. */

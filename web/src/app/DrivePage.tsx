@@ -1,7 +1,5 @@
-import { ChartLine, CircleHelp } from "lucide-preact";
-import { Button } from "../controls/Button";
 import { HelpQueue } from "../fleet/HelpQueue";
-import { turnTo } from "../fleet/parts";
+import { turnTo } from "../fleet/turnTo";
 import { WatchedVehicle } from "../fleet/WatchedVehicle";
 import { Whereabouts } from "../geo/Whereabouts";
 import { Banners } from "../guidance/Banners";
@@ -13,10 +11,12 @@ import { PlotsDrawer } from "../plots/PlotsDrawer";
 import { SceneView } from "../scene/SceneView";
 import { LinkShaper } from "../simulator/LinkShaper";
 import { Scenarios } from "../simulator/Scenarios";
-import { CameraControls, FrozenBanner } from "../video/CameraControls";
+import { CameraControls } from "../video/CameraControls";
+import { FrozenBanner } from "../video/FrozenBanner";
 import type { Desk } from "./desk";
 import { deskShortcuts } from "./deskShortcuts";
 import type { fitOut } from "./fittings";
+import { PanelButtons } from "./PanelButtons";
 
 /** The rest are in the fleet view, so that the side bar keeps room for the vehicle in hand. */
 const LISTED_CALLS = 4;
@@ -46,23 +46,14 @@ function SideBar({ desk: { station, startMover } }: { desk: Desk }) {
 }
 
 export function DrivePage({ desk, feed, link }: { desk: Desk } & ReturnType<typeof fitOut>) {
-  const { station } = desk;
-  const open = desk.open.value;
+  const { station, panels } = desk;
+  const open = panels.open.value;
   return (
     <div class="drive-page">
       <header class="top-bar">
         <ModeTabs desk={desk} />
         <ControlButtons station={station} />
-        <Button icon={ChartLine} pressed={open.plots} onPress={() => desk.toggle("plots")}>
-          Plots
-        </Button>
-        <Button
-          icon={CircleHelp}
-          label="Help"
-          shortcut="?"
-          pressed={open.help}
-          onPress={() => desk.toggle("help")}
-        />
+        <PanelButtons panels={panels} />
         <HintLine desk={desk} />
       </header>
       <main class="stage">
@@ -70,7 +61,7 @@ export function DrivePage({ desk, feed, link }: { desk: Desk } & ReturnType<type
           scene={desk.scene}
           stale={station.stale.value}
           legendOpen={open.legend}
-          onToggleLegend={() => desk.toggle("legend")}
+          onToggleLegend={() => panels.toggle("legend")}
           frozen={feed.frozenS.value > 0}
         >
           <CameraControls feed={feed} scene={desk.scene} />
@@ -80,7 +71,7 @@ export function DrivePage({ desk, feed, link }: { desk: Desk } & ReturnType<type
           {!station.stale.value && <FrozenBanner feed={feed} />}
         </div>
         <div class="stage-bottom">{station.mayOperate.value && desk.mode.value?.toolbar()}</div>
-        {open.help && <Help groups={deskShortcuts(desk)} onClose={() => desk.toggle("help")} />}
+        {open.help && <Help groups={deskShortcuts(desk)} onClose={() => panels.toggle("help")} />}
       </main>
       <SideBar desk={desk} />
       {open.plots && <PlotsDrawer station={station} link={link} />}

@@ -11,6 +11,7 @@ import { Scene } from "../scene/scene";
 import { StartMover } from "../simulator/startMover";
 import type { Station } from "../station/station";
 import { SpeedLimit } from "../status/speedLimit";
+import { Panels } from "./panels";
 
 /** A new mode is a folder of its name with a `mode.tsx`. */
 const FACTORIES = import.meta.glob<ModeFactory>("../*/mode.tsx", {
@@ -19,8 +20,6 @@ const FACTORIES = import.meta.glob<ModeFactory>("../*/mode.tsx", {
 });
 const factoryOf = (mode: Mode) => FACTORIES[`../${mode}/mode.tsx`];
 
-export type Panel = "plots" | "legend" | "help";
-
 /** Joins the station, the scene and the driving modes, and holds what the screen has open. */
 export class Desk {
   readonly scene: Scene;
@@ -28,9 +27,9 @@ export class Desk {
   readonly input: Input;
   readonly speedLimit: SpeedLimit;
   readonly startMover: StartMover;
-  readonly open = signal<Record<Panel, boolean>>({ plots: false, legend: false, help: false });
-  /** Keys that parts of the screen add to the help's "View". */
-  readonly viewShortcuts = signal<Shortcut[]>([]);
+  readonly panels = new Panels();
+  /** Empty until the desk is fitted out with video. */
+  readonly cameraKeys = signal<Shortcut[]>([]);
   readonly #modes = signal(new Map<Mode, DrivingMode>());
   readonly mode = computed(() => {
     const name = this.helm.selected.value;
@@ -69,10 +68,6 @@ export class Desk {
       const layers = this.mode.value?.layers ?? sceneLayers(null);
       this.scene.layers.value = offeredLayers(layers, station.picture.value);
     });
-  }
-
-  toggle(panel: Panel): void {
-    this.open.value = { ...this.open.value, [panel]: !this.open.value[panel] };
   }
 
   /** Sets every mode up for a vehicle. Returns how to take them down. */

@@ -1,7 +1,7 @@
 import { ARROWS, type Shortcut } from "../keyboard/shortcuts";
 import { MODE_TITLES } from "../modes/drivingMode";
 import { MODES } from "../protocol";
-import { ZOOM_STEP } from "../scene/mapView";
+import { viewShortcuts } from "../scene/viewShortcuts";
 import type { Station } from "../station/station";
 import type { Desk } from "./desk";
 
@@ -85,34 +85,20 @@ export function deskShortcuts(desk: Desk): Record<string, Shortcut[]> {
           scene.view.pan(-right * PAN_STEP_PX, -down * PAN_STEP_PX);
         },
       },
-      {
-        keys: ["-", "+", "="],
-        does: "Zoom",
-        repeats: true,
-        run: (key) => scene.view.zoom(key === "-" ? 1 / ZOOM_STEP : ZOOM_STEP),
-      },
-      { keys: ["F"], does: "Follow the vehicle", run: () => scene.view.toggleFollowing() },
-      ...desk.viewShortcuts.value,
-      { keys: ["L"], does: "Legend and layers", run: () => desk.toggle("legend") },
-      { keys: ["P"], does: "Plots", run: () => desk.toggle("plots") },
-      { keys: ["?"], does: "This help", run: () => desk.toggle("help") },
+      ...viewShortcuts(scene.view),
+      ...desk.cameraKeys.value,
+      ...desk.panels.shortcuts,
     ],
   };
 }
 
 /** Every shortcut, in the order in which they get a key. */
 export function activeShortcuts(desk: Desk): Shortcut[] {
-  const closeHelp = {
-    keys: ["Escape"],
-    does: "Close the help",
-    when: () => desk.open.value.help,
-    run: () => desk.toggle("help"),
-  };
   const closeDevices = {
     keys: ["Escape"],
     does: "Close the devices",
     when: () => desk.input.calibrating.value,
     run: () => desk.input.calibrate(false),
   };
-  return [closeHelp, closeDevices, ...Object.values(deskShortcuts(desk)).flat()];
+  return [desk.panels.closeHelp, closeDevices, ...Object.values(deskShortcuts(desk)).flat()];
 }

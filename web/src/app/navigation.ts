@@ -1,7 +1,7 @@
 import { signal } from "@preact/signals";
 
 /** `#/recordings/12` is `["recordings", "12"]`. Anything unreadable is the start page. */
-export function parsePath(hash: string): string[] {
+function parsePath(hash: string): string[] {
   try {
     return hash.replace(/^#/, "").split("/").filter(Boolean).map(decodeURIComponent);
   } catch {

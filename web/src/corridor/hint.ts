@@ -1,4 +1,4 @@
-import type { Hint } from "../modes/drivingMode";
+import type { Hint } from "../guidance/hint";
 
 const AT_REASON: Record<string, Hint> = {
   no_way_through: {

@@ -1,6 +1,6 @@
 import { computed, effect, signal, untracked } from "@preact/signals";
 import type { ModeContext } from "../modes/drivingMode";
-import { nowS } from "../station/picture";
+import { nowS } from "../station/clock";
 import { type DriveRequest, driveRequest } from "./pedals";
 import { LONGEST_PREDICTION_S, type SentCommand } from "./prediction";
 

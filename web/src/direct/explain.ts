@@ -1,6 +1,7 @@
-import type { Hint, ModeContext } from "../modes/drivingMode";
+import { KMH_PER_MPS } from "../geometry/units";
+import type { Hint } from "../guidance/hint";
+import type { ModeContext } from "../modes/drivingMode";
 import type { DirectState, VehicleState } from "../protocol";
-import { KMH_PER_MPS } from "../status/speedLimit";
 
 /** The loop's age wavers, and a limit this close to the one that was set is not worth a warning. */
 const NOTICEABLE = 0.95;

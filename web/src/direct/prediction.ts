@@ -21,7 +21,7 @@ export interface Motion {
   steer_rad: number;
 }
 
-export interface Outlook {
+interface Outlook {
   /** The loop's age: from the state on the screen to the arrival of a command sent now. */
   horizonS: number;
   nowS: number;

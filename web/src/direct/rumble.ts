@@ -1,6 +1,6 @@
 import { computed, effect } from "@preact/signals";
 import type { ModeContext } from "../modes/drivingMode";
-import { nowS } from "../station/picture";
+import { nowS } from "../station/clock";
 
 /** An intervention that comes and goes would otherwise be one long buzz. */
 const SPACING_S = 1;

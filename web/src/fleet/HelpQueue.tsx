@@ -1,8 +1,9 @@
 import { hrefOf } from "../app/navigation";
 import { Button } from "../controls/Button";
+import { isAttended } from "../lease/attended";
 import type { Station } from "../station/station";
 import { ClaimButton, holderOf, UrgencyTag } from "./parts";
-import { type Caller, callersOf, isAttended, waitText } from "./standing";
+import { type Caller, callersOf, waitText } from "./standing";
 import "./helpQueue.css";
 
 interface Props {

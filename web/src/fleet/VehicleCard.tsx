@@ -1,10 +1,11 @@
 import { Eye, X } from "lucide-preact";
 import { Button } from "../controls/Button";
 import { formatPlace } from "../geo/wgs84";
+import { KMH_PER_MPS } from "../geometry/units";
 import type { Station } from "../station/station";
-import { KMH_PER_MPS } from "../status/speedLimit";
-import { ClaimButton, Condition, holderOf, LinkQuality, turnTo } from "./parts";
+import { ClaimButton, Condition, holderOf, LinkQuality } from "./parts";
 import type { Member } from "./standing";
+import { turnTo } from "./turnTo";
 
 function placeText({ whereabouts, pose }: Member): string {
   if (whereabouts) {

@@ -19,7 +19,7 @@ export interface Size {
 }
 
 /** In turns of the Earth, east and south of where the equator meets the prime meridian. */
-export function mercator({ latitude_deg, longitude_deg }: Place): Point {
+function mercator({ latitude_deg, longitude_deg }: Place): Point {
   const latitude = clamp(latitude_deg, -MAX_LATITUDE_DEG, MAX_LATITUDE_DEG) * DEGREE;
   return { x: longitude_deg / 360, y: -Math.asinh(Math.tan(latitude)) / (2 * Math.PI) };
 }

@@ -1,9 +1,10 @@
 import { Signal, SignalHigh, SignalLow, SignalZero, WifiOff } from "lucide-preact";
-import { go } from "../app/navigation";
 import { Button } from "../controls/Button";
+import { isAttended } from "../lease/attended";
 import type { QueuedHelp, VehicleSummary } from "../protocol";
 import type { Station } from "../station/station";
-import { conditionOf, isAttended, linkGradeOf, type Member, URGENCIES } from "./standing";
+import { conditionOf, linkGradeOf, type Member, URGENCIES } from "./standing";
+import { turnTo } from "./turnTo";
 
 const LINK_LOOKS = {
   good: { Icon: Signal, tone: "good" },
@@ -42,19 +43,6 @@ export function UrgencyTag({ call }: { call: QueuedHelp }) {
 export function holderOf(station: Station, { vehicle, holder, holder_away }: VehicleSummary) {
   if (vehicle === station.watching.value && station.inControl.value) return "You";
   return holder && (holder_away ? `${holder} (away)` : holder);
-}
-
-/** Opens a vehicle in the driving view. False if the one in hand must be stopped first. */
-export function turnTo(station: Station, vehicle: string): boolean {
-  const inHand = station.watching.value;
-  const driving = station.inControl.value && !station.standing && !station.stale.value;
-  if (driving && vehicle !== inHand) {
-    station.notices.post(`Stop ${inHand} before you turn to another vehicle.`);
-    return false;
-  }
-  station.watch(vehicle);
-  go("drive");
-  return true;
 }
 
 /** Absent where the claim would be refused, or is not needed. */

@@ -1,4 +1,4 @@
-import type { Hint } from "../modes/drivingMode";
+import type { Hint } from "../guidance/hint";
 import type { QueuedHelp, VehicleSummary } from "../protocol";
 import { phaseOf } from "../status/phases";
 
@@ -35,9 +35,6 @@ export function callersOf(vehicles: VehicleSummary[], queue: QueuedHelp[]): Call
   });
 }
 
-export const isAttended = ({ holder, holder_away }: VehicleSummary) =>
-  holder !== null && !holder_away;
-
 export function conditionOf({ online, phase, call }: Member): Hint {
   if (!online) return { text: "Offline", tone: "danger" };
   if (!phase) return { text: "Starting" };
@@ -46,7 +43,7 @@ export function conditionOf({ online, phase, call }: Member): Hint {
   return phaseOf(phase, Boolean(call));
 }
 
-export type LinkGrade = "good" | "fair" | "poor" | "lost" | "unknown";
+type LinkGrade = "good" | "fair" | "poor" | "lost" | "unknown";
 
 export function linkGradeOf({ online, rtt_ms }: VehicleSummary): LinkGrade {
   if (!online) return "lost";

@@ -16,7 +16,7 @@ const CUSP_PAUSE_S = 0.35;
 const WAIT_PAUSE_S = 0.8;
 const END_PAUSE_S = 0.9;
 
-export interface Still {
+interface Still {
   pose: Pose;
   reverse: boolean;
 }

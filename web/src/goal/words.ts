@@ -1,4 +1,4 @@
-import type { Hint } from "../modes/drivingMode";
+import type { Hint } from "../guidance/hint";
 import type { Manoeuvre } from "../protocol";
 import type { Goals } from "./goals";
 

@@ -4,28 +4,16 @@ import {
   EyeOff,
   Flag,
   Hand,
-  type LucideIcon,
   OctagonPause,
   TriangleAlert,
   WifiOff,
   X,
 } from "lucide-preact";
-import type { ComponentChildren } from "preact";
 import type { Desk } from "../app/desk";
 import { Button } from "../controls/Button";
-import type { Hint } from "../modes/drivingMode";
 import type { Station } from "../station/station";
 import { PHASES } from "../status/phases";
-
-export function Banner(props: Hint & { icon: LucideIcon; children?: ComponentChildren }) {
-  return (
-    <div class="banner floating" role="alert" data-tone={props.tone}>
-      <props.icon size={18} aria-hidden="true" />
-      <span>{props.text}</span>
-      {props.children}
-    </div>
-  );
-}
+import { Banner } from "./Banner";
 
 export function LinkBanner({ station }: { station: Station }) {
   const link = station.connection.status.value;

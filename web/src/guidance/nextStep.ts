@@ -1,5 +1,6 @@
-import type { DrivingMode, Hint } from "../modes/drivingMode";
+import type { DrivingMode } from "../modes/drivingMode";
 import type { Station } from "../station/station";
+import type { Hint } from "./hint";
 
 function whyWatching(station: Station): string {
   const { holder, you_asked } = station.lease.value ?? {};

@@ -1,7 +1,7 @@
 import { useSignal } from "@preact/signals";
 import { useEffect } from "preact/hooks";
 import { Button } from "../controls/Button";
-import { nowS } from "../station/picture";
+import { nowS } from "../station/clock";
 import type { Binding, Bindings, Device } from "./bindings";
 import { clash, Learner, restOf } from "./learner";
 import { ASKING_ORDER, ROLE_TEXTS } from "./roles";

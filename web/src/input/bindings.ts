@@ -4,7 +4,7 @@ import { clamp } from "../geometry/plane";
 import { PRESSES } from "./reading";
 
 const TRAVELS = ["left", "right", "throttle", "brake"] as const;
-export const ROLES = [...TRAVELS, "hold", "horn", ...PRESSES] as const;
+const ROLES = [...TRAVELS, "hold", "horn", ...PRESSES] as const;
 export type Role = (typeof ROLES)[number];
 
 /** One axis or button, with its raw values when let go and when fully worked. */

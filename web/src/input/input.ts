@@ -1,7 +1,7 @@
 import { effect, signal, untracked } from "@preact/signals";
 import type { Shortcut } from "../keyboard/shortcuts";
+import { nowS } from "../station/clock";
 import { Emitter } from "../station/emitter";
-import { nowS } from "../station/picture";
 import type { Station } from "../station/station";
 import { Keys } from "./keys";
 import { Pads } from "./pads";

@@ -47,7 +47,7 @@ function belongsToControl({ key, target }: KeyboardEvent): boolean {
   return key === "Enter" && target instanceof Element && target.matches("button, a, summary");
 }
 
-export const isTyping = ({ target }: KeyboardEvent) =>
+const isTyping = ({ target }: KeyboardEvent) =>
   target instanceof Element &&
   target.matches("textarea, input:not([type=range], [type=checkbox], [type=radio])");
 

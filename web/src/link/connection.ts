@@ -25,7 +25,7 @@ const LONGEST_RETRY_MS = 4000;
 /** By time rather than by count, or a long link would chop a fast stream into bursts. */
 const MAX_UNACKNOWLEDGED_MS = 1400;
 
-export type LinkStatus = "connecting" | "online" | "reconnecting" | "outdated" | "unauthorised";
+type LinkStatus = "connecting" | "online" | "reconnecting" | "outdated" | "unauthorised";
 
 /** The socket to the tower: greeting, acknowledgements, silence and reconnection. */
 export class Connection {

@@ -1,9 +1,10 @@
 import type { VNode } from "preact";
+import type { Hint } from "../guidance/hint";
 import type { Shortcut } from "../keyboard/shortcuts";
 import type { Mode } from "../protocol";
 import type { Layer, Tool } from "../scene/layer";
 import { sceneLayers } from "../scene/layers";
-import type { Contribution, DrivingMode, Hint } from "./drivingMode";
+import type { Contribution, DrivingMode } from "./drivingMode";
 
 /** The selected mode together with what the others add to it. */
 export interface Arrangement {

@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import type { Hint } from "../guidance/hint";
 import type { Input } from "../input/input";
 import type { Shortcut } from "../keyboard/shortcuts";
 import type { Mode, VehicleProfile } from "../protocol";
@@ -6,12 +7,6 @@ import type { Layer, Tool } from "../scene/layer";
 import type { Scene } from "../scene/scene";
 import type { Station } from "../station/station";
 import type { Helm } from "./helm";
-
-/** What to do next, in one line. */
-export interface Hint {
-  text: string;
-  tone?: "caution" | "danger" | "good";
-}
 
 /** What a mode puts on the desk. */
 export interface Contribution {

@@ -1,9 +1,9 @@
+import { KMH_PER_MPS } from "../geometry/units";
 import { type PlannedTrajectory, unpackFloats } from "../protocol";
 import type { LegendEntry } from "../scene/layer";
 import { palette } from "../scene/palette";
 import type { Sample } from "../station/history";
 import type { Picture } from "../station/picture";
-import { KMH_PER_MPS } from "../status/speedLimit";
 
 /** A quantity at one moment, then its bounds in the order of the chart's `bounds`. */
 type Row = (number | null | undefined)[];

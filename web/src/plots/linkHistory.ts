@@ -1,6 +1,6 @@
 import type { LegendEntry } from "../scene/layer";
 import { palette } from "../scene/palette";
-import { nowS } from "../station/picture";
+import { nowS } from "../station/clock";
 import type { Station } from "../station/station";
 
 export const LINK_HISTORY_S = 60;

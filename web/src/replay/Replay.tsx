@@ -1,24 +1,18 @@
-import { useSignal } from "@preact/signals";
-import {
-  ArrowLeft,
-  ArrowLeftRight,
-  ChartLine,
-  CircleHelp,
-  Download,
-  History,
-  SwitchCamera,
-} from "lucide-preact";
+import { ArrowLeft, CircleAlert, Download, History } from "lucide-preact";
 import { useEffect, useState } from "preact/hooks";
-import type { Panel } from "../app/desk";
 import { hrefOf } from "../app/navigation";
+import { PanelButtons } from "../app/PanelButtons";
+import { Panels } from "../app/panels";
 import { Button } from "../controls/Button";
+import { Banner } from "../guidance/Banner";
 import { Help } from "../keyboard/Help";
 import { listenForKeys } from "../keyboard/shortcuts";
 import { MODE_TITLES } from "../modes/drivingMode";
 import { PlotsDrawer } from "../plots/PlotsDrawer";
 import { SceneView } from "../scene/SceneView";
-import { nowS } from "../station/picture";
+import { nowS } from "../station/clock";
 import { StatusStrip } from "../status/StatusStrip";
+import { CameraBar } from "./CameraBar";
 import { downloadUrl, tapeOf } from "./drives";
 import { Notes } from "./Notes";
 import { Player } from "./player";
@@ -55,39 +49,6 @@ function run(player: Player, theatre: Theatre): () => void {
   };
 }
 
-function CameraBar({ theatre: { camera, scene } }: { theatre: Theatre }) {
-  const shown = camera.camera.value;
-  if (!shown && !camera.undecodable.value) return null;
-  return (
-    <section class="camera-bar" aria-label="Recorded camera">
-      {shown ? (
-        <>
-          <span class="replay-camera">{shown.label}</span>
-          <div class="camera-condition" data-tone="caution">
-            {camera.frozen.value && "No newer picture"}
-          </div>
-          {camera.hasOthers.value && (
-            <Button
-              icon={SwitchCamera}
-              label="Next camera"
-              shortcut="J"
-              onPress={() => camera.chooseNext()}
-            />
-          )}
-          <Button
-            icon={ArrowLeftRight}
-            label="Swap map and camera"
-            shortcut="V"
-            onPress={() => scene.swap()}
-          />
-        </>
-      ) : (
-        <span class="replay-camera soft">This video needs HTTPS, or a browser with H.264.</span>
-      )}
-    </section>
-  );
-}
-
 function Moment({ player }: { player: Player }) {
   const startedAt = player.drive.value?.started_at;
   return <>{startedAt !== undefined && momentOf(startedAt + player.timeS.value)}</>;
@@ -97,19 +58,11 @@ export function Replay({ id }: { id: string }) {
   const theatre = Theatre.shared;
   const { station, scene, helm } = theatre;
   const [player] = useState(() => new Player(tapeOf(id), theatre));
-  const open = useSignal<Partial<Record<Panel, boolean>>>({});
-  const toggle = (panel: Panel) => {
-    open.value = { ...open.value, [panel]: !open.value[panel] };
-  };
-  const shortcuts = replayShortcuts(player, theatre, toggle);
+  const [panels] = useState(() => new Panels());
+  const open = panels.open.value;
+  const shortcuts = replayShortcuts(player, theatre, panels);
   useEffect(() => {
-    const closeHelp = {
-      keys: ["Escape"],
-      does: "Close the help",
-      when: () => Boolean(open.peek().help),
-      run: () => toggle("help"),
-    };
-    const keys = [closeHelp, ...Object.values(shortcuts).flat()];
+    const keys = [panels.closeHelp, ...Object.values(shortcuts).flat()];
     // Space is left to the page's own listener, which stops the live vehicle.
     const stops = [
       run(player, theatre),
@@ -145,20 +98,7 @@ export function Replay({ id }: { id: string }) {
             Download
           </a>
         )}
-        <Button
-          icon={ChartLine}
-          pressed={Boolean(open.value.plots)}
-          onPress={() => toggle("plots")}
-        >
-          Plots
-        </Button>
-        <Button
-          icon={CircleHelp}
-          label="Help"
-          shortcut="?"
-          pressed={Boolean(open.value.help)}
-          onPress={() => toggle("help")}
-        />
+        <PanelButtons panels={panels} />
       </header>
       {drive && <Notes player={player} drive={drive} log={theatre.commands} />}
       <div class="stage">
@@ -166,24 +106,23 @@ export function Replay({ id }: { id: string }) {
           scene={scene}
           stale={station.stale.value}
           frozen={theatre.camera.frozen.value}
-          legendOpen={Boolean(open.value.legend)}
-          onToggleLegend={() => toggle("legend")}
+          legendOpen={open.legend}
+          onToggleLegend={() => panels.toggle("legend")}
         >
           <CameraBar theatre={theatre} />
         </SceneView>
         <div class="stage-top">
           {error && (
-            <div class="banner floating" role="alert" data-tone="caution">
-              <span>{error}</span>
+            <Banner icon={CircleAlert} tone="caution" text={error}>
               <Button class="button primary" onPress={() => player.open()}>
                 Try again
               </Button>
-            </div>
+            </Banner>
           )}
         </div>
-        {open.value.help && <Help groups={shortcuts} onClose={() => toggle("help")} />}
+        {open.help && <Help groups={shortcuts} onClose={() => panels.toggle("help")} />}
       </div>
-      {open.value.plots && <PlotsDrawer station={station} link={theatre.link} />}
+      {open.plots && <PlotsDrawer station={station} link={theatre.link} />}
       <TimeLine player={player} />
       {drive && <StatusStrip station={station} speedLimit={theatre.speedLimit} />}
     </div>

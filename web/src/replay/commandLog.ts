@@ -1,7 +1,7 @@
 import { signal } from "@preact/signals";
+import { KMH_PER_MPS } from "../geometry/units";
 import type { Drive, Intent, Reason, ToOperator } from "../protocol";
 import { HISTORY_S } from "../station/history";
-import { KMH_PER_MPS } from "../status/speedLimit";
 import { spelledOut } from "./words";
 
 const MAX_LISTED = 6;

@@ -29,7 +29,7 @@ export type DriveDetail = Drive & { marks: Mark[] };
 /** One recorded message, still as msgpack. */
 export type Row = [atS: number, kind: string, frame: Uint8Array];
 
-export const MAX_UPLOAD_BYTES = 256 * 2 ** 20;
+const MAX_UPLOAD_BYTES = 256 * 2 ** 20;
 const ROOT = "/api/v1/drives";
 
 /** Rejects with an error that is fit for the operator. */

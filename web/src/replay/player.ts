@@ -2,7 +2,7 @@ import { batch, computed, signal } from "@preact/signals";
 import { clamp } from "../geometry/plane";
 import type { DriveDetail, Row, Tape } from "./drives";
 
-export const SPEEDS = [0.25, 0.5, 1, 2, 4, 8];
+const SPEEDS = [0.25, 0.5, 1, 2, 4, 8];
 const STRETCH_S = 4;
 /** How much playing time is fetched ahead. */
 const AHEAD_S = 2;

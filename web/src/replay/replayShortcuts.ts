@@ -1,6 +1,6 @@
-import type { Panel } from "../app/desk";
+import type { Panels } from "../app/panels";
 import type { Shortcut } from "../keyboard/shortcuts";
-import { ZOOM_STEP } from "../scene/mapView";
+import { viewShortcuts } from "../scene/viewShortcuts";
 import type { Player } from "./player";
 import type { Theatre } from "./theatre";
 
@@ -11,9 +11,8 @@ const STEP_S = 0.1;
 export function replayShortcuts(
   player: Player,
   { scene, camera }: Theatre,
-  toggle: (panel: Panel) => void,
+  panels: Panels,
 ): Record<string, Shortcut[]> {
-  const { view } = scene;
   const skip = (seconds: number) => player.seek(player.timeS.peek() + seconds);
   return {
     Replay: [
@@ -51,19 +50,10 @@ export function replayShortcuts(
       { keys: ["Space"], does: "Emergency stop of the live vehicle" },
     ],
     View: [
-      {
-        keys: ["-", "+", "="],
-        does: "Zoom",
-        repeats: true,
-        run: (key) => view.zoom(key === "-" ? 1 / ZOOM_STEP : ZOOM_STEP),
-      },
-      { keys: ["F"], does: "Follow the vehicle", run: () => view.toggleFollowing() },
-      { keys: ["T"], does: "Chase view on, off", run: () => view.setChasing(!view.chasing.value) },
+      ...viewShortcuts(scene.view),
       { keys: ["V"], does: "Swap map and camera", run: () => scene.swap() },
       { keys: ["J"], does: "Next recorded camera", run: () => camera.chooseNext() },
-      { keys: ["L"], does: "Legend and layers", run: () => toggle("legend") },
-      { keys: ["P"], does: "Plots", run: () => toggle("plots") },
-      { keys: ["?"], does: "This help", run: () => toggle("help") },
+      ...panels.shortcuts,
     ],
   };
 }

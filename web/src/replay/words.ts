@@ -1,4 +1,5 @@
-import { type Hint, MODE_TITLES } from "../modes/drivingMode";
+import type { Hint } from "../guidance/hint";
+import { MODE_TITLES } from "../modes/drivingMode";
 import type { Drive } from "./drives";
 
 const lookUp = <T>(table: Record<string, T>, key: string) =>

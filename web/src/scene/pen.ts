@@ -6,7 +6,7 @@ import { drawRelief, type Mosaic } from "./relief";
 import { type Box, boxAround, type Tag, type TagLayout } from "./tags";
 
 /** Widths and dashes are screen pixels, so lines stay crisp at any zoom or depth. */
-export interface Style {
+interface Style {
   stroke?: string;
   fill?: string;
   width?: number;

@@ -10,7 +10,7 @@ export interface Eye extends Pose {
 }
 
 /** Focal lengths and the principal point, in screen pixels. */
-export interface Lens {
+interface Lens {
   fx: number;
   fy: number;
   cx: number;

@@ -1,7 +1,8 @@
 import { computed, signal } from "@preact/signals";
 import type { Point } from "../geometry/plane";
 import type { Pose } from "../protocol";
-import { nowS, type Picture } from "../station/picture";
+import { nowS } from "../station/clock";
+import type { Picture } from "../station/picture";
 import { type CameraSource, throughCamera } from "./cameraView";
 import { glide } from "./glide";
 import type { Frame, Layer, Pointer, Tool } from "./layer";

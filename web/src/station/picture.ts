@@ -13,15 +13,14 @@ import {
   type VehicleProfile,
   type VehicleState,
 } from "../protocol";
+import { nowS } from "./clock";
 import { Freshness } from "./freshness";
 import { History } from "./history";
 import { TileStore } from "./tileStore";
 
-export const nowS = () => performance.now() / 1000;
-
 /** The sensors that the page knows, and the stream that each of them feeds. */
 const SENSOR_STREAMS = { grid: "grid_tile", tracks: "road_users", lanes: "lanes" } as const;
-export type Sensor = keyof typeof SENSOR_STREAMS;
+type Sensor = keyof typeof SENSOR_STREAMS;
 
 /** The newest of everything that one vehicle has sent since its hello. */
 export class Picture {

@@ -1,5 +1,5 @@
 import { batch, computed, signal } from "@preact/signals";
-import { isAttended } from "../fleet/standing";
+import { isAttended } from "../lease/attended";
 import { Connection } from "../link/connection";
 import type { Identity } from "../link/identity";
 import { Outbox, OVERTAKEN } from "../link/outbox";
@@ -16,9 +16,10 @@ import type {
   VehicleSummary,
   Welcome,
 } from "../protocol";
+import { nowS } from "./clock";
 import { STALE_AFTER_S } from "./freshness";
 import { Notices } from "./notices";
-import { nowS, Picture } from "./picture";
+import { Picture } from "./picture";
 import { ViewStamps } from "./viewStamps";
 
 export const STANDING_MPS = 0.05;

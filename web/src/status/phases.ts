@@ -1,4 +1,4 @@
-import type { Hint } from "../modes/drivingMode";
+import type { Hint } from "../guidance/hint";
 import type { VehicleState } from "../protocol";
 
 export const PHASES: Record<VehicleState["phase"], Hint> = {

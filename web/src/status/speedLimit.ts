@@ -1,8 +1,7 @@
 import { computed, signal } from "@preact/signals";
+import { KMH_PER_MPS } from "../geometry/units";
 import type { Helm } from "../modes/helm";
 import type { Station } from "../station/station";
-
-export const KMH_PER_MPS = 3.6;
 
 /** Steps the vehicle's speed limit. Quick presses add up, however slow the link. */
 export class SpeedLimit {

@@ -1,4 +1,4 @@
-import type { Hint } from "../modes/drivingMode";
+import type { Hint } from "../guidance/hint";
 import type { Choosing } from "./choosing";
 
 const BLOCKED = ["no_way_through", "start_blocked", "too_tight", "end_blocked"];

@@ -6,7 +6,7 @@ import type { CorridorDraft } from "../modes/helm";
 import { type PickedLeg, type Pose, unpackPoints, type VehicleProfile } from "../protocol";
 
 /** In vehicle widths: how far from the picked path the vehicle may go, or be asked to stop. */
-export const SIDE_ROOM_WIDTHS = 2.5;
+const SIDE_ROOM_WIDTHS = 2.5;
 const SEGMENT_WHEELBASES = { least: 1, most: 4 };
 const SEGMENT_TURN = radians(35);
 

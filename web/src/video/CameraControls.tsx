@@ -1,7 +1,6 @@
 import { useSignal } from "@preact/signals";
-import { ArrowLeftRight, Info, Snowflake, Video, VideoOff, X } from "lucide-preact";
+import { ArrowLeftRight, Info, Video, VideoOff, X } from "lucide-preact";
 import { Button } from "../controls/Button";
-import type { Shortcut } from "../keyboard/shortcuts";
 import type { Scene } from "../scene/scene";
 import type { CameraFeed, Fallback } from "./cameraFeed";
 import "./video.css";
@@ -15,19 +14,6 @@ const FALLBACK_HINTS: Record<Fallback, string> = {
 interface Props {
   feed: CameraFeed;
   scene: Scene;
-}
-
-export function cameraShortcuts({ feed, scene }: Props): Shortcut[] {
-  const when = () => feed.cameras.value.length > 0;
-  const swap = () => {
-    scene.cameraFirst.value = !scene.showsCamera.value;
-    feed.on.value = true;
-  };
-  return [
-    { keys: ["V"], does: "Swap map and camera", when, run: swap },
-    { keys: ["J"], does: "Next camera", when, run: () => feed.chooseNext() },
-    { keys: ["O"], does: "Video on, off", when, run: () => feed.toggle() },
-  ];
 }
 
 function Condition({ feed }: { feed: CameraFeed }) {
@@ -87,19 +73,5 @@ export function CameraControls({ feed, scene }: Props) {
         </p>
       )}
     </section>
-  );
-}
-
-/** A frozen picture holds the vehicle back until the operator chooses to do without it. */
-export function FrozenBanner({ feed }: { feed: CameraFeed }) {
-  if (feed.frozenS.value < 2) return null;
-  return (
-    <div class="banner floating" role="alert" data-tone="caution">
-      <Snowflake size={18} aria-hidden="true" />
-      <span>The video is frozen, which ages your commands</span>
-      <Button class="button primary" shortcut="O" onPress={() => feed.toggle()}>
-        Go on by the map
-      </Button>
-    </div>
   );
 }

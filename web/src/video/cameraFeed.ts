@@ -1,7 +1,7 @@
 import { computed, effect, signal, untracked } from "@preact/signals";
 import type { Camera, VideoFrame as EncodedFrame } from "../protocol";
 import type { CameraPicture, CameraSource } from "../scene/cameraView";
-import { nowS } from "../station/picture";
+import { nowS } from "../station/clock";
 import type { Station } from "../station/station";
 import { H264Decoder, JpegDecoder, type Show } from "./decoders";
 import { VideoSocket } from "./videoSocket";

@@ -1,9 +1,9 @@
 import { Magnet } from "lucide-preact";
 import { Button } from "../controls/Button";
+import { KMH_PER_MPS } from "../geometry/units";
 import { DeviceButton } from "../input/DeviceButton";
 import { Stick } from "../input/Stick";
 import type { ModeContext } from "../modes/drivingMode";
-import { KMH_PER_MPS } from "../status/speedLimit";
 import type { Demonstrator } from "./demonstrator";
 import "./virtualPanel.css";
 

@@ -2,7 +2,7 @@ import { signal } from "@preact/signals";
 import type { Point } from "../geometry/plane";
 import type { ModeContext } from "../modes/drivingMode";
 import { unpackPoints, type VirtualState } from "../protocol";
-import { nowS } from "../station/picture";
+import { nowS } from "../station/clock";
 import { type Bicycle, coasted, stepped, type Wish } from "./bicycle";
 import { PointerTool } from "./pointerTool";
 import { runUp } from "./runUp";
@@ -16,7 +16,7 @@ const LONGEST_CATCH_UP_S = 0.25;
 /** From this share of the leash on, it counts as taut. */
 const TAUT = 0.93;
 
-export interface Readout {
+interface Readout {
   leading: boolean;
   speedMps: number;
   aheadM: number;

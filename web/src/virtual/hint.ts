@@ -1,5 +1,5 @@
+import type { Hint } from "../guidance/hint";
 import type { Input } from "../input/input";
-import type { Hint } from "../modes/drivingMode";
 import type { Following, Reason } from "../protocol";
 
 const STUCK = ["no_way_through", "start_blocked", "too_tight"];

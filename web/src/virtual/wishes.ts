@@ -15,7 +15,7 @@ export const BEHIND_RAD = 2;
 
 type Limits = Pick<VirtualState, "top_speed_mps" | "max_steer_rad" | "leash_m">;
 
-export function topSpeed(limits: Limits, profile: VehicleProfile, reverse: boolean): number {
+function topSpeed(limits: Limits, profile: VehicleProfile, reverse: boolean): number {
   return Math.min(limits.top_speed_mps, reverse ? profile.max_reverse_speed_mps : Infinity);
 }
 

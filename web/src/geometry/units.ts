@@ -1,0 +1,1 @@
+export const KMH_PER_MPS = 3.6;

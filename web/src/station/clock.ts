@@ -1,0 +1,2 @@
+/** The page's own clock, which never steps. */
+export const nowS = () => performance.now() / 1000;
