@@ -8,6 +8,8 @@ import { faded, palette } from "../scene/palette";
 const AHEAD_WHEELBASES = [9, 7, 5, 3];
 const LEFT_WIDTHS = [0, 1, -1, 2, -2];
 const PERIOD_S = 2.4;
+/** The map comes in tiles, the nearest first. */
+const MAP_ARRIVES_S = 1.2;
 
 /** Newcomers copy the example, so it stands near the route on ground that is seen to be free. */
 function examplePose({ picture: { profile, tiles }, pose }: Frame, route: Point[]) {
@@ -32,7 +34,10 @@ function examplePose({ picture: { profile, tiles }, pose }: Frame, route: Point[
 /** Acts out a first drag, for an operator who has not made one. */
 export function exampleDrag(): (frame: Frame, route: Point[]) => void {
   let start: Pose | undefined;
+  let firstAtS: number | undefined;
   return (frame, route) => {
+    firstAtS ??= frame.nowS;
+    if (frame.nowS - firstAtS < MAP_ARRIVES_S) return;
     // Chosen once, so that sensor noise does not make it hop.
     start ??= examplePose(frame, route);
     if (!start) return;

@@ -39,7 +39,7 @@ export function corridorHint(situation: {
   }
   if (!hasCorridor) {
     return {
-      text: "Press on the road where the vehicle should go, and drag the way it should face.",
+      text: "Press on the road where the vehicle should go, and drag the way it should face. Or use the arrow keys.",
     };
   }
   if (Object.hasOwn(AT_REASON, reasonCode)) return AT_REASON[reasonCode] as Hint;

@@ -56,6 +56,6 @@ export function goalHint(goals: Goals, source: "hover" | "pointer" | "keys"): Hi
     return { text: `The vehicle is on its way. Press and drag to ${next}.` };
   }
   return {
-    text: "Press on the road where the vehicle should stand, and drag the way it should face.",
+    text: "Press on the road where the vehicle should stand, and drag the way it should face. Or use the arrow keys.",
   };
 }

@@ -1,5 +1,5 @@
 import { effect, signal, untracked } from "@preact/signals";
-import type { Shortcut } from "../keyboard/shortcuts";
+import { leaveControl, type Shortcut } from "../keyboard/shortcuts";
 import { nowS } from "../station/clock";
 import { Emitter } from "../station/emitter";
 import type { Station } from "../station/station";
@@ -118,6 +118,7 @@ export class Input {
     if (!driving || forBrowser || forControl || !this.#keys.press(event)) return;
     event.preventDefault();
     event.stopImmediatePropagation();
+    leaveControl(event);
     this.#poll();
   }
 

@@ -47,6 +47,14 @@ function belongsToControl({ key, target }: KeyboardEvent): boolean {
   return key === "Enter" && target instanceof Element && target.matches("button, a, summary");
 }
 
+/**
+ * For a key that was meant for the scene: the Enter that follows it must not press whichever button
+ * had the focus. Tab still goes on from there.
+ */
+export function leaveControl({ key, target }: KeyboardEvent): void {
+  if (key !== "Shift" && target instanceof HTMLElement) target.blur();
+}
+
 const isTyping = ({ target }: KeyboardEvent) =>
   target instanceof Element &&
   target.matches("textarea, input:not([type=range], [type=checkbox], [type=radio])");
@@ -72,8 +80,7 @@ export function listenForKeys(shortcuts: () => Shortcut[], stop: () => void): ()
     const shortcut = key && bound(key);
     if (!shortcut) return;
     event.preventDefault();
-    // The Enter that follows an arrow must not press whichever button had the focus.
-    if (key in ARROWS && event.target instanceof HTMLElement) event.target.blur();
+    leaveControl(event);
     if (!event.repeat || shortcut.repeats) shortcut.run?.(key);
   };
   window.addEventListener("keydown", onKeyDown, options);

@@ -1,6 +1,9 @@
 import { signal } from "@preact/signals";
+import { footprint } from "../geometry/body";
 import { clamp, distance, easing, mix, mixPoints, type Point } from "../geometry/plane";
 import type { Pose, VehicleProfile } from "../protocol";
+import type { Box } from "./box";
+import { boxAround, overlap } from "./box";
 import { TopDown } from "./projection";
 
 /** What following keeps on the screen, along the vehicle's heading and across it. */
@@ -8,6 +11,11 @@ const ALONG_WHEELBASES = 23;
 const ACROSS_WHEELBASES = 17;
 /** How far the centre leads the vehicle, as a share of the screen. */
 const LEAD = 0.31;
+/** It leads by less where a panel would cover the vehicle. */
+const LEADS = Array.from({ length: 21 }, (_, step) => LEAD * (1 - step / 20));
+const PANEL_GAP_PX = 24;
+/** Lead is regained over this distance, so that a toolbar that comes and goes does not rock the map. */
+const REGAIN_WHEELBASES = 40;
 export const ZOOM_STEP = 1.3;
 const CENTRE_LAG_S = 0.45;
 const SCALE_LAG_S = 1.2;
@@ -17,7 +25,10 @@ const [MIN_PIXELS_PER_WHEELBASE, MAX_PIXELS_PER_WHEELBASE] = [4, 500];
 export class MapView {
   readonly following = signal(true);
   projection = new TopDown(1, 1, { x: 0, y: 0 }, 1);
+  /** Where panels float over the map. */
+  covered: Box[] = [];
   #centre: Point | null = null;
+  #lead = { share: LEAD, at: { x: 0, y: 0 } };
   #scale = 1;
   /** The operator's choice, as a factor on the scale that following would pick. */
   #zoom = 1;
@@ -26,6 +37,7 @@ export class MapView {
   /** Jump to the vehicle on the next frame. */
   recentre(): void {
     this.#centre = null;
+    this.#lead.share = LEAD;
     this.#zoom = 1;
     this.following.value = true;
   }
@@ -63,10 +75,19 @@ export class MapView {
     const spanM = (share: number) =>
       Math.max(Math.abs(share) * ALONG_WHEELBASES, ACROSS_WHEELBASES) * profile.wheelbase_m;
     const scale = this.#zoom * Math.min(width / spanM(east), height / spanM(north));
-    const centre = {
-      x: pose.x + (LEAD * width * east) / scale,
-      y: pose.y + (LEAD * height * north) / scale,
-    };
+    const centreAt = (lead: number) => ({
+      x: pose.x + (lead * width * east) / scale,
+      y: pose.y + (lead * height * north) / scale,
+    });
+    const clear = LEADS.find((lead) => {
+      const view = new TopDown(width, height, centreAt(lead), scale);
+      const body = boxAround(footprint(pose, profile).map((corner) => view.toScreen(corner)));
+      return !this.covered.some((panel) => overlap(body, panel, PANEL_GAP_PX));
+    });
+    const { share, at } = this.#lead;
+    const regained = (LEAD * distance(at, pose)) / (REGAIN_WHEELBASES * profile.wheelbase_m);
+    this.#lead = { share: Math.min(clear ?? share, share + regained), at: pose };
+    const centre = centreAt(this.#lead.share);
     if (!this.#centre) {
       this.#centre = centre;
       this.#scale = scale;

@@ -1,6 +1,6 @@
+import type { Box } from "./box";
 import type { CameraPicture } from "./cameraView";
 import { palette } from "./palette";
-import type { Box } from "./tags";
 
 /** Measuring the page is too dear to do for every frame. */
 const REMEASURE_S = 0.3;

@@ -1,9 +1,11 @@
 import { bearing, mixPoints, type Point } from "../geometry/plane";
+import type { Box } from "./box";
+import { boxAround } from "./box";
 import { clipLine, clipShape } from "./clip";
 import { Perspective } from "./perspective";
 import type { Projection } from "./projection";
 import { drawRelief, type Mosaic } from "./relief";
-import { type Box, boxAround, type Tag, type TagLayout } from "./tags";
+import type { Tag, TagLayout } from "./tags";
 
 /** Widths and dashes are screen pixels, so lines stay crisp at any zoom or depth. */
 interface Style {

@@ -8,6 +8,8 @@ export interface Mosaic {
   pixelsAt(column: number, row: number): Uint32Array | undefined;
   /** Cells of this colour are raised into walls. */
   wall: { word: number; heightM: number };
+  /** Sampled in perspective, lines one cell thin would shimmer, so they get their ground's colour. */
+  hatch?: { word: number; ground: number };
 }
 
 /** A larger screen gets a coarser picture, so that a frame's cost is bounded. */
@@ -35,6 +37,7 @@ export function paintRelief(image: ImageData, view: Perspective, mosaic: Mosaic)
   const words = new Uint32Array(image.data.buffer).fill(0);
   const cellsPerM = TILE_CELLS / mosaic.tileM;
   const [wall, face] = [mosaic.wall.word >>> 0, darker(mosaic.wall.word)];
+  const [hatch, ground] = [(mosaic.hatch?.word ?? 0) >>> 0, mosaic.hatch?.ground ?? 0];
   // Counting from the eye's tile keeps cell numbers within 32 bits at any coordinates.
   const column0 = Math.floor(view.eye.x / mosaic.tileM);
   const row0 = Math.floor(view.eye.y / mosaic.tileM);
@@ -68,7 +71,7 @@ export function paintRelief(image: ImageData, view: Perspective, mosaic: Mosaic)
       if (!pixels) x = end;
       for (; pixels && x < end; x++, east += stepEast, north += stepNorth) {
         const word = pixels[((~north & CELL_MASK) << CELL_BITS) | (east & CELL_MASK)] as number;
-        words[y * width + x] = word;
+        words[y * width + x] = word === hatch ? ground : word;
         if (word !== wall) continue;
         for (let above = y; above > top; above--) words[above * width + x] = face;
         words[top * width + x] = wall;

@@ -3,13 +3,14 @@ import type { Point } from "../geometry/plane";
 import type { Pose } from "../protocol";
 import { nowS } from "../station/clock";
 import type { Picture } from "../station/picture";
+import { contains } from "./box";
 import { type CameraSource, throughCamera } from "./cameraView";
 import { glide } from "./glide";
 import type { Frame, Layer, Pointer, Tool } from "./layer";
 import { Pane } from "./pane";
 import { Pen } from "./pen";
 import { type Projection, TopDown } from "./projection";
-import { contains, TagLayout } from "./tags";
+import { TagLayout } from "./tags";
 import { View } from "./view";
 
 /** The longest step that easing takes, so that a tab that was hidden does not lurch. */
@@ -115,12 +116,14 @@ export class Scene {
       : glide(picture.shown?.pose, state, overdueS, stepS, picture.profile.wheelbase_m);
     const moment = { picture, state, pose, nowS: now, stepS };
     const cameraFirst = this.showsCamera.peek();
+    const panels = main.covered(now);
+    this.view.cover(cameraFirst ? [] : panels);
 
     const sight = (cameraFirst && this.#camera(main, moment)) || this.#map(main, moment);
     const { projection } = sight;
     this.view.projection = projection;
     this.tool?.point(this.pointer && this.aim(this.pointer));
-    this.#draw(main, sight, moment).finish(this.#tags, main.covered(now));
+    this.#draw(main, sight, moment).finish(this.#tags, panels);
     if (inset.visible) this.#drawInset(inset, moment);
     picture.shown = { stamp: state.stamp, pose };
 

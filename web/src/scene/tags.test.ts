@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { type Box, TagLayout } from "./tags";
+import type { Box } from "./box";
+import { TagLayout } from "./tags";
 
 const SCREEN = { width: 800, height: 600 };
 const tag = (text: string, x: number, y: number) => ({

@@ -1,14 +1,7 @@
 import { clamp, type Point } from "../geometry/plane";
+import { type Box, overlap } from "./box";
 import { faded, palette, SCENE_FONT } from "./palette";
 import type { Projection } from "./projection";
-
-/** In screen pixels. */
-export interface Box {
-  left: number;
-  top: number;
-  right: number;
-  bottom: number;
-}
 
 export interface Tag {
   text: string;
@@ -36,21 +29,6 @@ const STEPS = [0, -1, 1, -2, 2, -3, 3, -4, 4, -5, 5, -6, 6, -7, 7];
 const SHIFTS = STEPS.flatMap((across) =>
   STEPS.map((down) => ({ x: across * 36, y: down * (HEIGHT_PX + 2 * GAP_PX) })),
 ).sort((a, b) => Math.hypot(a.x, a.y) - Math.hypot(b.x, b.y));
-
-const overlap = (a: Box, b: Box, gap: number) =>
-  a.left < b.right + gap &&
-  b.left < a.right + gap &&
-  a.top < b.bottom + gap &&
-  b.top < a.bottom + gap;
-
-export const contains = ({ left, top, right, bottom }: Box, { x, y }: Point) =>
-  x >= left && x <= right && y >= top && y <= bottom;
-
-export function boxAround(points: Point[]): Box {
-  const [xs, ys] = [points.map(({ x }) => x), points.map(({ y }) => y)];
-  const [left, right] = [Math.min(...xs), Math.max(...xs)];
-  return { left, right, top: Math.min(...ys), bottom: Math.max(...ys) };
-}
 
 /** Keeps the words on the scene off each other, and off what must stay in sight. */
 export class TagLayout {

@@ -28,6 +28,22 @@ test.each([0, 30, 45, 60, 90, 180, 235, 270])("following at %d° shows 45 m ahea
   }
 });
 
+test("following keeps the vehicle out from under a toolbar, and stays put when that goes", () => {
+  const view = new MapView();
+  const vehicle = pose(0, 0, radians(90));
+  const tailPx = () => {
+    view.advance(1050, 610, vehicle, CAR, 10);
+    return view.projection.toScreen(shifted(vehicle, -CAR.rear_overhang_m)).y;
+  };
+  expect(tailPx()).toBeGreaterThan(480);
+  view.covered = [{ left: 160, right: 890, top: 430, bottom: 600 }];
+  const raised = tailPx();
+  expect(raised).toBeLessThan(430);
+  expect(raised).toBeGreaterThan(380);
+  view.covered = [];
+  expect(tailPx()).toBe(raised);
+});
+
 test("a panned view stays behind, and zooms about the pointer", () => {
   const view = new MapView();
   const pointer = { x: 200, y: 100 };

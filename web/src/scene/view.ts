@@ -1,6 +1,7 @@
 import { signal } from "@preact/signals";
 import type { Point } from "../geometry/plane";
 import type { Pose, VehicleProfile } from "../protocol";
+import type { Box } from "./box";
 import { ChaseView } from "./chaseView";
 import { MapView } from "./mapView";
 import type { Projection } from "./projection";
@@ -27,6 +28,11 @@ export class View {
     if (chasing === this.chasing.peek()) return;
     this.chasing.value = chasing;
     this.recentre();
+  }
+
+  /** Tells where panels float over the map, which following keeps the vehicle clear of. */
+  cover(panels: Box[]): void {
+    this.#map.covered = panels;
   }
 
   pan(x: number, y: number): void {

@@ -10,6 +10,8 @@ export interface Decoder {
 
 /** Beyond this, a key frame is a quicker way to the present than working through the rest. */
 const MAX_WAITING_FRAMES = 30;
+/** Showing a frame costs more than decoding it, so a page that is behind shows only one in so many. */
+const SHOWN_WHEN_BEHIND = 4;
 const SPS_UNIT = 7;
 
 /** WebCodecs' name for the profile and level in a key frame's sequence parameter set. */
@@ -72,7 +74,8 @@ export class H264Decoder implements Decoder {
     for (const timestamp of this.#waiting.keys()) {
       if (timestamp <= image.timestamp) this.#waiting.delete(timestamp);
     }
-    if (frame) this.show(image, [image.displayWidth, image.displayHeight], frame);
+    const skipped = this.#waiting.size > 1 && image.timestamp % SHOWN_WHEN_BEHIND > 0;
+    if (frame && !skipped) this.show(image, [image.displayWidth, image.displayHeight], frame);
     image.close();
   }
 

@@ -76,6 +76,7 @@ export const gridLayer: Layer = {
           return tile && painted.get(tile)?.pixels;
         },
         wall: { word: WORDS.obstacle, heightM: WALL_WHEELBASES * picture.profile.wheelbase_m },
+        hatch: { word: WORDS.hatch, ground: WORDS.occupied },
       },
       inSight.flatMap((tile) => painted.get(tile) ?? []),
     );
