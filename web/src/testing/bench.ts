@@ -1,12 +1,9 @@
 import { decode, encode } from "@msgpack/msgpack";
-import { afterEach, beforeEach, vi } from "vitest";
+import { vi } from "vitest";
 import { Identity } from "../link/identity";
 import type { FromOperator, ToOperator, VehicleState } from "../protocol";
 import { Station } from "../station/station";
 import { hello, state } from "./samples";
-
-beforeEach(() => void vi.useFakeTimers());
-afterEach(() => void vi.useRealTimers());
 
 class FakeSocket {
   sent: FromOperator[] = [];
