@@ -18,7 +18,7 @@ export default defineConfig({
   // The video's tests need a worker of their own. Left to the end, they would run alone.
   projects: [
     { name: "video", testMatch: "video.spec.ts" },
-    { name: "page", testIgnore: "video.spec.ts" },
+    { name: "page", testIgnore: "video.spec.ts", fullyParallel: true },
   ],
   // A host that stalls makes the vehicle stop, as it should. A retried test is reported as flaky.
   retries: process.env.CI ? 1 : 0,

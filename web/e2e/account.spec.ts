@@ -1,11 +1,9 @@
-import { spawn } from "node:child_process";
-import { fileURLToPath } from "node:url";
-import AxeBuilder from "@axe-core/playwright";
-import { expect, type Page, test } from "@playwright/test";
-import { Operator, poll } from "./operator";
+import { expect, type Page } from "@playwright/test";
+import { expectAccessible } from "./accessibility";
+import { startCart } from "./cart";
+import { errorsOf, Operator, poll, test } from "./operator";
 import { startTower } from "./tower";
 
-const CLIENT = fileURLToPath(new URL("../../examples/protocol_client.py", import.meta.url));
 const NAME = `<img src=x onerror=alert(1)>'; DROP TABLE--../`;
 
 async function signIn(page: Page, name: string, password: string) {
@@ -14,22 +12,15 @@ async function signIn(page: Page, name: string, password: string) {
   await page.keyboard.press("Enter");
 }
 
-async function expectAccessible(page: Page) {
-  const { violations } = await new AxeBuilder({ page }).include("main").analyze();
-  expect(violations.filter(({ impact }) => /serious|critical/.test(`${impact}`))).toEqual([]);
-}
-
 test("an operator signs in, is demoted in mid-drive, and the audit log tells it", async ({
   page,
 }) => {
-  const errors: string[] = [];
-  page.on("pageerror", (error) => errors.push(error.message));
+  const errors = errorsOf(page);
   const tower = await startTower();
-  const [env, password] = await Promise.all([
-    tower.vehicleEnv("cart"),
+  const [cart, password] = await Promise.all([
+    startCart(tower),
     tower.run("user", "add", NAME, "--generate"),
   ]);
-  const cart = spawn("python", [CLIENT, tower.url.replace("http", "ws")], { env });
   try {
     const operator = new Operator(page);
     await page.goto(tower.url);

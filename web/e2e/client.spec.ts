@@ -1,17 +1,12 @@
-import { spawn } from "node:child_process";
-import { fileURLToPath } from "node:url";
-import { expect, test } from "@playwright/test";
-import { Operator, poll } from "./operator";
+import { expect } from "@playwright/test";
+import { startCart } from "./cart";
+import { errorsOf, Operator, poll, test } from "./operator";
 import { startTower } from "./tower";
 
-const CLIENT = fileURLToPath(new URL("../../examples/protocol_client.py", import.meta.url));
-
 test("a client that sends the least is offered what it has, and is driven", async ({ page }) => {
-  const errors: string[] = [];
-  page.on("pageerror", (error) => errors.push(error.message));
+  const errors = errorsOf(page);
   const tower = await startTower();
-  const env = await tower.vehicleEnv("cart");
-  const cart = spawn("python", [CLIENT, tower.url.replace("http", "ws")], { env });
+  const cart = await startCart(tower);
   try {
     await tower.signIn(page);
     const operator = new Operator(page);

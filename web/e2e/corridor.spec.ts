@@ -1,9 +1,8 @@
 import { expect } from "@playwright/test";
-import { poll, test } from "./operator";
-
-const DRIVE = { timeout: 90_000 };
+import { DRIVE, poll, test } from "./operator";
 
 test("drags straight along the route pass the building site at 500 ms", async ({ operator }) => {
+  await operator.setLink("slow");
   await operator.page.keyboard.press("o");
   await expect(operator.region("Cameras")).toContainText("H.264");
   // What a newcomer does: the corridor's middle runs through the fence, the skip and the digger.
@@ -53,14 +52,17 @@ test("a click behind the vehicle reverses it", async ({ operator }) => {
   await expect(operator.corridorStatus).toHaveText("No corridor");
 });
 
-test("a closed road, tried by keyboard, ends in a stop with its reason", async ({ operator }) => {
-  await operator.loadScenario("Closed road");
-  await expect(operator.region("Vehicle")).toContainText("barrier");
-  for (let i = 0; i < 40; i++) await operator.page.keyboard.press("ArrowRight");
-  await operator.page.keyboard.press("Enter");
-  await operator.untilDriving();
-  await expect(operator.hint).toContainText("No way through", DRIVE);
-  await operator.untilStanding();
-  expect(operator.state.pose.x).toBeLessThan(26.2);
-  await expect(operator.region("Vehicle status")).toContainText(operator.state.reason.text);
+test.describe(() => {
+  test.use({ scenario: "Closed road" });
+
+  test("a closed road, tried by keyboard, ends in a stop with its reason", async ({ operator }) => {
+    await expect(operator.region("Vehicle")).toContainText("barrier");
+    for (let i = 0; i < 40; i++) await operator.page.keyboard.press("ArrowRight");
+    await operator.page.keyboard.press("Enter");
+    await operator.untilDriving();
+    await expect(operator.hint).toContainText("No way through", DRIVE);
+    await operator.untilStanding();
+    expect(operator.state.pose.x).toBeLessThan(26.2);
+    await expect(operator.region("Vehicle status")).toContainText(operator.state.reason.text);
+  });
 });

@@ -10,6 +10,7 @@ async function selectDirect(operator: Operator) {
 const lastDrive = (operator: Operator) => poll(() => operator.drives.at(-1));
 
 test("a gamepad drives until the vehicle holds back, and then reverses", async ({ operator }) => {
+  await operator.setLink("slow");
   const pad = new FakePad(operator.page);
   // A trigger that was never touched reports mid-travel.
   await pad.plug({ ...GAMEPAD, buttons: GAMEPAD.buttons.with(PAD.throttle, 0.5) });
@@ -135,6 +136,7 @@ test("a wheel with reversed pedals and a hat is calibrated and remembered", asyn
 
   await page.reload();
   await expect(operator.region("Direct driving")).toBeVisible();
+  await operator.button("Video off").click();
   await pad.plug(untouched);
   await pad.axis(9, -1);
   await pad.axis(0, 0.25);
@@ -151,6 +153,7 @@ test("the stick takes over from a corridor and hands back, all on the move", asy
   operator,
 }) => {
   const { page } = operator;
+  await operator.setLink("slow");
   await page.keyboard.press("f");
   await operator.placeAt(58);
   await operator.untilDriving();

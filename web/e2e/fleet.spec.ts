@@ -5,7 +5,7 @@ import { Operator, poll, test } from "./operator";
 const openView = (page: Page, name: string) =>
   page.getByRole("navigation", { name: "Views" }).getByRole("link", { name }).click();
 
-test("a call is claimed, passed between two operators, and handed back", async ({ context }) => {
+test("a call is claimed and handed back, and another is passed round", async ({ context }) => {
   const demo = await startDemo("--vehicles", "3", "--rtt-ms", "100");
   try {
     const [kim, alex] = [
@@ -27,9 +27,21 @@ test("a call is claimed, passed between two operators, and handed back", async (
     await expect(kim.region("Control")).toContainText("You");
     await expect(kim.region("Vehicle")).toContainText("Building site");
 
+    await expect(kim.button("Hand back")).toBeVisible();
+    await kim.page.keyboard.press("y");
+    await expect(kim.banner("Press Y again")).toBeVisible();
+    expect(kim.sent.filter(({ type }) => type === "hand_back")).toEqual([]);
+    await kim.button("Hand back").click();
+    await expect(kim.hint).toContainText("needs no help");
+    await expect(kim.region("Control")).toContainText("Nobody");
+    await expect(calls).toHaveText([/^car-2/, /^car-3/]);
+
+    // While car-1 finds its next problem.
+    await calls.getByRole("button", { name: "Claim car-2" }).click();
+    await expect(kim.region("Control")).toContainText("You");
     await alex.openWithoutVideo(demo.url);
-    await expect(alex.button("Claim car-1")).toBeHidden();
-    await alex.region("Calls for help").getByText("car-1").click();
+    await expect(alex.button("Claim car-2")).toBeHidden();
+    await alex.region("Calls for help").getByText("car-2").click();
     await alex.button("Ask for control").click();
     await kim.button("Decline").click();
     await expect(alex.banner("keeps control")).toBeVisible();
@@ -46,14 +58,7 @@ test("a call is claimed, passed between two operators, and handed back", async (
     await expect(alex.banner("has taken control")).toBeVisible();
     await alex.page.close();
 
-    await expect(kim.button("Hand back")).toBeVisible();
-    await kim.page.keyboard.press("y");
-    await expect(kim.banner("Press Y again")).toBeVisible();
-    expect(kim.sent.filter(({ type }) => type === "hand_back")).toEqual([]);
-    await kim.button("Hand back").click();
-    await expect(kim.hint).toContainText("needs no help");
-    await expect(kim.region("Control")).toContainText("Nobody");
-    await expect(calls).toHaveText([/^car-2/, /^car-3/]);
+    await kim.button("Release").click();
     await expect(calls).toHaveText([/^car-2/, /^car-1.*traffic lights/, /^car-3/]);
   } finally {
     await demo.stop();

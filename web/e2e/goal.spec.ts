@@ -1,7 +1,5 @@
 import { expect } from "@playwright/test";
-import { type Operator, test } from "./operator";
-
-const DRIVE = { timeout: 90_000 };
+import { DRIVE, type Operator, test } from "./operator";
 
 test.use({ scenario: "Car park" });
 
@@ -15,6 +13,7 @@ async function inCarPark(operator: Operator) {
 test("the ghost is dragged into a bay, and the car backs in once confirmed", async ({
   operator,
 }) => {
+  await operator.setLink("slow");
   const status = await inCarPark(operator);
   await operator.drag([14.6, -5.8], [14.6, -1]);
   await expect(operator.hint).toContainText("That place is occupied");

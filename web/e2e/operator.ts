@@ -1,3 +1,4 @@
+import { join } from "node:path";
 import { decode } from "@msgpack/msgpack";
 import { test as base, expect, type Page } from "@playwright/test";
 import type {
@@ -10,8 +11,15 @@ import type {
   VehicleState,
 } from "../src/protocol";
 import { startDemo } from "./demo";
+import { writeNarrowStreet } from "./narrowStreet";
 
 type Place = [x: number, y: number];
+
+/** Set-ups and tests of the page alone do not wait for a slow link. Drives get one. */
+const RTT_MS = { quick: 40, slow: 500 };
+
+/** For what ends a drive. */
+export const DRIVE = { timeout: 90_000 };
 
 /** Playwright's own polling backs off to once a second, which adds up over a drive. */
 export function poll<T>(read: () => T | Promise<T>, options: { timeout?: number } = {}) {
@@ -83,6 +91,12 @@ export class Operator {
     await this.page.keyboard.press("o");
   }
 
+  async setLink(kind: keyof typeof RTT_MS) {
+    await this.page.getByRole("slider", { name: "Delay" }).evaluate((slider, value) => {
+      Object.assign(slider, { value }).dispatchEvent(new Event("input"));
+    }, RTT_MS[kind]);
+  }
+
   async loadScenario(title: string) {
     const before = this.boot;
     await this.region("Scenario").getByRole("button", { name: title }).click();
@@ -124,12 +138,20 @@ export class Operator {
   }
 }
 
+/** The page's own errors, as they come. */
+export function errorsOf(page: Page): string[] {
+  const errors: string[] = [];
+  page.on("pageerror", (error) => errors.push(error.message));
+  return errors;
+}
+
 export const test = base.extend<{ operator: Operator; scenario: string }, { demoUrl: string }>({
   scenario: ["Building site", { option: true }],
   demoUrl: [
     // biome-ignore lint/correctness/noEmptyPattern: Playwright reads the fixtures from this pattern
-    async ({}, use) => {
-      const demo = await startDemo("--rtt-ms", "500");
+    async ({}, use, { project, workerIndex }) => {
+      const street = writeNarrowStreet(join(project.outputDir, `street-${workerIndex}`));
+      const demo = await startDemo(street, "--rtt-ms", `${RTT_MS.quick}`);
       await use(demo.url);
       await demo.stop();
     },
@@ -137,13 +159,15 @@ export const test = base.extend<{ operator: Operator; scenario: string }, { demo
     { scope: "worker", timeout: 300_000 },
   ],
   async operator({ page, demoUrl, scenario }, use) {
-    const errors: string[] = [];
-    page.on("pageerror", (error) => errors.push(error.message));
+    const errors = errorsOf(page);
     page.on("console", (entry) => entry.type() === "error" && errors.push(entry.text()));
     const operator = new Operator(page);
     await operator.openWithoutVideo(demoUrl);
+    await operator.setLink("quick");
     await operator.loadScenario(scenario);
     await use(operator);
+    // The next test's page opens sooner for it.
+    if (await operator.region("Simulated link").isVisible()) await operator.setLink("quick");
     if (await operator.button("Release").isVisible()) await operator.button("Release").click();
     expect(errors).toEqual([]);
   },

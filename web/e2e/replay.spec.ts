@@ -2,6 +2,7 @@ import { readFile } from "node:fs/promises";
 import { zstdDecompressSync } from "node:zlib";
 import { McapIndexedReader } from "@mcap/core";
 import { expect } from "@playwright/test";
+import { expectAccessible } from "./accessibility";
 import { poll, test } from "./operator";
 
 test("a drive is listed, replayed with its video, sought in and downloaded", async ({
@@ -38,6 +39,8 @@ test("a drive is listed, replayed with its video, sought in and downloaded", asy
   await poll(async () => (await shown()).videoStamp).toBeGreaterThan(stoppedAt - 1.5);
   const lastPicture = (await shown()).videoStamp;
   await expect(replay.getByRole("button", { name: "STOP", exact: true })).toBeHidden();
+
+  await expectAccessible(page);
 
   const incident = await operator.button(/Emergency stop by/).innerText();
   const [, minutes, seconds] = incident.match(/(\d+):([\d.]+)/) ?? [];

@@ -2,6 +2,7 @@ import { expect } from "@playwright/test";
 import { Operator, poll, test } from "./operator";
 
 test("Space latches a stop from any control, and engaging resumes", async ({ operator }) => {
+  await operator.setLink("slow");
   await operator.placeAt(52);
   await operator.untilDriving();
   await operator.button("Cancel").focus();

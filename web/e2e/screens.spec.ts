@@ -1,13 +1,11 @@
-import AxeBuilder from "@axe-core/playwright";
 import { expect, type Page } from "@playwright/test";
+import { expectAccessible } from "./accessibility";
 import { inLargeFleet, MARKUP } from "./largeFleet";
 import { Operator, test } from "./operator";
 
-/** Nothing that axe-core finds serious, no page that scrolls, and a stop button within reach. */
+/** Nothing that axe-core finds, no page that scrolls, and a stop button within reach. */
 async function expectSound(page: Page) {
-  const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
-  const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
-  expect(serious.map(({ id, nodes }) => [id, nodes.map(({ html }) => html)])).toEqual([]);
+  await expectAccessible(page);
   const overflows = await page
     .locator(".workstation")
     .evaluate((all) => all.scrollWidth > all.clientWidth || all.scrollHeight > all.clientHeight);

@@ -1,20 +1,20 @@
 import { expect } from "@playwright/test";
 import { FakePad, PAD } from "./gamepad";
-import { type Operator, poll, test } from "./operator";
-
-const DRIVE = { timeout: 90_000 };
+import { DRIVE, type Operator, poll, test } from "./operator";
 
 const offered = (operator: Operator) => operator.region("Suggestions").getByRole("button");
 
-async function suggestIn(operator: Operator, scenario: string) {
-  await operator.loadScenario(scenario);
+test.use({ scenario: "Crossroads" });
+
+async function askForPaths(operator: Operator) {
   await operator.page.keyboard.press("3");
   await expect(offered(operator).first()).toBeVisible();
 }
 
 test("picked paths lead through the crossroads to the destination", async ({ operator }) => {
   const { keyboard } = operator.page;
-  await suggestIn(operator, "Crossroads");
+  await operator.setLink("slow");
+  await askForPaths(operator);
   await expect(offered(operator)).toHaveText(["Left", "Straight", "Right"]);
   await operator.drag([17.75, 12]);
   await expect(operator.hint).toContainText("Left is marked");
@@ -26,6 +26,8 @@ test("picked paths lead through the crossroads to the destination", async ({ ope
   await expect(async () => {
     if (await operator.button("Stop at destination").isEnabled()) return;
     // They run from left to right, and the street to the north is the leftmost way.
+    // Whoever came by Tab has left the focus on a button, which this Enter must not press.
+    await operator.button("Cancel").focus();
     await keyboard.press("Escape");
     await keyboard.press("n");
     await keyboard.press("Enter");
@@ -36,23 +38,29 @@ test("picked paths lead through the crossroads to the destination", async ({ ope
   await expect(operator.banner("Arrived without contact")).toBeVisible(DRIVE);
 });
 
-test("a way back out of the dead end is picked, and edited as a corridor", async ({ operator }) => {
-  const { keyboard } = operator.page;
-  await suggestIn(operator, "Dead end");
-  await expect(operator.hint).toContainText("a way back");
-  await keyboard.press("ArrowDown");
-  await keyboard.press("Enter");
-  await operator.button("Edit as corridor").click();
-  await expect(operator.corridorStatus).toHaveText(/\d segments accepted/);
-  expect(operator.corridor.segments.every(({ reverse }) => reverse)).toBe(true);
-  await operator.button("Wider").click();
-  await poll(() => operator.corridor.segments[0].left_m[0]).toBeCloseTo(5.5);
-  await poll(() => operator.state.driving_mode).toBe("corridor");
-  await poll(() => operator.state.speed_mps).toBeLessThan(-0.5);
+test.describe(() => {
+  test.use({ scenario: "Dead end" });
+
+  test("a way back out of the dead end is picked, and edited as a corridor", async ({
+    operator,
+  }) => {
+    const { keyboard } = operator.page;
+    await askForPaths(operator);
+    await expect(operator.hint).toContainText("a way back");
+    await keyboard.press("ArrowDown");
+    await keyboard.press("Enter");
+    await operator.button("Edit as corridor").click();
+    await expect(operator.corridorStatus).toHaveText(/\d segments accepted/);
+    expect(operator.corridor.segments.every(({ reverse }) => reverse)).toBe(true);
+    await operator.button("Wider").click();
+    await poll(() => operator.corridor.segments[0].left_m[0]).toBeCloseTo(5.5);
+    await poll(() => operator.state.driving_mode).toBe("corridor");
+    await poll(() => operator.state.speed_mps).toBeLessThan(-0.5);
+  });
 });
 
 test("a gamepad steps through the suggestions, and confirms one", async ({ operator }) => {
-  await suggestIn(operator, "Crossroads");
+  await askForPaths(operator);
   await expect(offered(operator)).toHaveText(["Left", "Straight", "Right"]);
   const pad = new FakePad(operator.page);
   await pad.plug();

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { test as base, expect, type Page } from "@playwright/test";
-import { Operator } from "./operator";
+import { errorsOf, Operator, poll } from "./operator";
 import { startTower, type Tower } from "./tower";
 
 /** Mapped to loopback. A page under this name is insecure, as one at a LAN address is. */
@@ -25,7 +25,7 @@ const test = base.extend<{ operator: Operator }, { tower: Tower }>({
       });
       const listed = async () => (await tower.get("/api/v1/vehicles")).length;
       try {
-        await expect.poll(listed, { timeout: 290_000 }).toBe(1);
+        await poll(listed, { timeout: 290_000 }).toBe(1);
         await use(tower);
       } finally {
         sim.kill();
@@ -38,8 +38,7 @@ const test = base.extend<{ operator: Operator }, { tower: Tower }>({
   async operator({ page, tower }, use) {
     await tower.signIn(page);
     await tower.signIn(page, `http://${LAN_NAME}`);
-    const errors: string[] = [];
-    page.on("pageerror", (error) => errors.push(error.message));
+    const errors = errorsOf(page);
     const operator = new Operator(page);
     await use(operator);
     if (await operator.button("Release").isVisible()) await operator.button("Release").click();
@@ -61,9 +60,9 @@ async function videoStamp({ canvas }: Operator): Promise<number | null> {
 
 async function expectLivePicture(operator: Operator, codec: string) {
   await expect(operator.region("Cameras")).toContainText(codec);
-  await expect.poll(() => blueness(operator.page, ".inset canvas")).toBeGreaterThan(60);
+  await poll(() => blueness(operator.page, ".inset canvas")).toBeGreaterThan(60);
   const stamp = (await videoStamp(operator)) ?? Number.NaN;
-  await expect.poll(() => videoStamp(operator)).toBeGreaterThan(stamp + 0.5);
+  await poll(() => videoStamp(operator)).toBeGreaterThan(stamp + 0.5);
 }
 
 test("H.264 is decoded, swaps with the map, and takes a corridor", async ({ operator, tower }) => {
@@ -74,7 +73,7 @@ test("H.264 is decoded, swaps with the map, and takes a corridor", async ({ oper
   await expectLivePicture(operator, "H.264");
   await page.keyboard.press("j");
   await page.keyboard.press("v");
-  await expect.poll(() => blueness(page, "canvas.scene")).toBeGreaterThan(60);
+  await poll(() => blueness(page, "canvas.scene")).toBeGreaterThan(60);
   expect(await blueness(page, ".inset canvas")).toBeLessThan(30);
 
   // The front camera: 90° wide, 1.65 m up, 9° down and 1.96 m ahead of the rear axle.
@@ -82,7 +81,7 @@ test("H.264 is decoded, swaps with the map, and takes a corridor", async ({ oper
   const focal = Math.min(box.width, (box.height * 16) / 9) / 2;
   const below = Math.tan(Math.atan(1.65 / (12 - 1.96)) - Math.PI / 20);
   await page.mouse.click(box.x + box.width / 2, box.y + box.height / 2 + focal * below);
-  await expect.poll(() => operator.corridor?.segments.length).toBe(1);
+  await poll(() => operator.corridor?.segments.length).toBe(1);
   const { x, y } = operator.corridor.segments[0].end;
   expect(Math.hypot(x - 12, y + 1.9)).toBeLessThan(0.4);
   await operator.untilDriving();
@@ -101,18 +100,18 @@ test("a frozen picture is marked, and ages the loop until video is turned off", 
   await operator.loadScenario("Building site");
   await expectLivePicture(operator, "H.264");
   await operator.placeAt(10);
-  await expect.poll(() => operator.state?.phase).toBe("engaged");
+  await poll(() => operator.state?.phase).toBe("engaged");
 
   frozen = true;
   await expect(operator.region("Cameras")).toContainText("Frozen");
   await expect(page.locator(".inset canvas")).toHaveAttribute("data-stale", "true");
-  await expect.poll(() => operator.state?.phase).toBe("minimal_risk_stop");
+  await poll(() => operator.state?.phase).toBe("minimal_risk_stop");
   expect(operator.state?.loop_age_s).toBeGreaterThan(3);
 
   await operator.banner("The video is frozen").getByRole("button").click();
-  await expect.poll(() => operator.state?.loop_age_s).toBeLessThan(1);
+  await poll(() => operator.state?.loop_age_s).toBeLessThan(1);
   await page.keyboard.press("Enter");
-  await expect.poll(() => operator.state?.phase).toBe("engaged");
+  await poll(() => operator.state?.phase).toBe("engaged");
   frozen = false;
   await page.keyboard.press("o");
   await expectLivePicture(operator, "H.264");
@@ -124,7 +123,7 @@ test("plain HTTP gets JPEG and a hint, on a preset link", async ({ operator, tow
   expect(await page.evaluate(() => "VideoDecoder" in window)).toBe(false);
   await operator.button("LTE").click();
   const shape = async () => (await tower.get("/api/v1/vehicles"))[0].shape;
-  await expect.poll(shape).toMatchObject({ rtt_ms: 80, uplink_kbit_s: 5000 });
+  await poll(shape).toMatchObject({ rtt_ms: 80, uplink_kbit_s: 5000 });
   await expectLivePicture(operator, "JPEG");
   await expect(operator.region("Cameras")).toContainText("Open the tower over HTTPS");
 });

@@ -1,8 +1,6 @@
 import { expect } from "@playwright/test";
 import { FakePad, PAD } from "./gamepad";
-import { type Operator, poll, test } from "./operator";
-
-const DRIVE = { timeout: 90_000 };
+import { DRIVE, type Operator, poll, test } from "./operator";
 
 /** Where the page last said that the virtual vehicle is. */
 const headOf = ({ sent }: Operator) =>
@@ -12,6 +10,7 @@ test("the virtual vehicle goes through the building site, and the real one round
   operator,
 }) => {
   const { page } = operator;
+  await operator.setLink("slow");
   await page.keyboard.press("4");
   await expect(operator.hint).toContainText("Drive the virtual vehicle");
   await page.keyboard.down("Shift");
@@ -35,30 +34,36 @@ test("the virtual vehicle goes through the building site, and the real one round
   await page.mouse.up();
 });
 
-test("it takes over a moving vehicle, waits on its leash and snaps back", async ({ operator }) => {
-  const { page } = operator;
-  await operator.loadScenario("Closed road");
-  await operator.placeAt(20);
-  await operator.untilDriving();
-  await page.keyboard.press("4");
-  await page.keyboard.down("Shift");
-  await page.keyboard.down("w");
-  await poll(() => operator.state?.driving_mode).toBe("virtual");
-  await expect(page.getByLabel("Following")).toHaveText("Waiting on the leash", DRIVE);
-  expect(headOf(operator).x).toBeGreaterThan(35);
-  expect(operator.state.pose.x).toBeLessThan(26.2);
+test.describe(() => {
+  test.use({ scenario: "Closed road" });
 
-  await page.keyboard.press("b");
-  await expect(page.getByLabel("Following")).toHaveText("Riding with the vehicle");
-  await page.keyboard.up("w");
-  await page.keyboard.up("Shift");
-  await operator.untilStanding();
+  test("it takes over a moving vehicle, waits on its leash and snaps back", async ({
+    operator,
+  }) => {
+    const { page } = operator;
+    await operator.setLink("slow");
+    await operator.placeAt(20);
+    await operator.untilDriving();
+    await page.keyboard.press("4");
+    await page.keyboard.down("Shift");
+    await page.keyboard.down("w");
+    await poll(() => operator.state?.driving_mode).toBe("virtual");
+    await expect(page.getByLabel("Following")).toHaveText("Waiting on the leash", DRIVE);
+    expect(headOf(operator).x).toBeGreaterThan(35);
+    expect(operator.state.pose.x).toBeLessThan(26.2);
 
-  const pad = new FakePad(page);
-  await pad.plug();
-  await pad.tap(PAD.throttle);
-  await pad.tap(PAD.gear);
-  await pad.button(PAD.hold, 1);
-  await pad.button(PAD.throttle, 1);
-  await poll(() => operator.state?.speed_mps).toBeLessThan(-0.3);
+    await page.keyboard.press("b");
+    await expect(page.getByLabel("Following")).toHaveText("Riding with the vehicle");
+    await page.keyboard.up("w");
+    await page.keyboard.up("Shift");
+    await operator.untilStanding();
+
+    const pad = new FakePad(page);
+    await pad.plug();
+    await pad.tap(PAD.throttle);
+    await pad.tap(PAD.gear);
+    await pad.button(PAD.hold, 1);
+    await pad.button(PAD.throttle, 1);
+    await poll(() => operator.state?.speed_mps).toBeLessThan(-0.3);
+  });
 });
