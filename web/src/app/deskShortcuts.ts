@@ -65,12 +65,12 @@ export function deskShortcuts(desk: Desk): Record<string, Shortcut[]> {
   const { station, scene, helm } = desk;
   const mode = station.mayOperate.value ? desk.mode.value : null;
   return {
+    ...(mode && { [MODE_TITLES[helm.selected.value ?? "corridor"]]: mode.shortcuts }),
     Mouse: [
       ...(mode?.gestures ?? []),
       { keys: ["Right drag", "Ctrl+Drag"], does: "Pan" },
       { keys: ["Wheel"], does: "Zoom" },
     ],
-    ...(mode && { [MODE_TITLES[helm.selected.value ?? "corridor"]]: mode.shortcuts }),
     Vehicle: [
       { keys: ["Space"], does: "Emergency stop", run: () => station.emergencyStop() },
       ...(station.mayOperate.value ? commandShortcuts(desk) : []),

@@ -4,6 +4,7 @@ import { useEffect } from "preact/hooks";
 import { ask } from "../account/api";
 import type { View } from "../app/views";
 import { Button } from "../controls/Button";
+import { momentOf } from "../controls/moment";
 import "./audit.css";
 
 interface Entry {
@@ -28,7 +29,7 @@ function Row({ entry }: { entry: Entry }) {
   return (
     <tr>
       <td>
-        <time dateTime={entry.time}>{entry.time && new Date(entry.time).toLocaleString()}</time>
+        <time dateTime={entry.time}>{entry.time && momentOf(Date.parse(entry.time) / 1000)}</time>
       </td>
       <td>{entry.actor}</td>
       <td data-tone={NOTABLE.test(entry.action) ? "caution" : undefined}>
@@ -92,10 +93,10 @@ function Page() {
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it */}
       <section aria-label="Entries" tabIndex={0}>
         <table>
-          <thead>
+          <thead class="soft">
             <tr>
               {HEADINGS.map((heading) => (
-                <th key={heading} class="caption">
+                <th key={heading} scope="col">
                   {heading}
                 </th>
               ))}

@@ -1,5 +1,6 @@
 import type { LucideIcon } from "lucide-preact";
 import type { ComponentChildren } from "preact";
+import { keyCap } from "../keyboard/keyCap";
 import "./controls.css";
 
 interface Props {
@@ -34,7 +35,7 @@ export function Button({ icon: Icon, label, shortcut, children, onPress, ...prop
       {children}
       {shortcut && !label && (
         <span aria-hidden="true">
-          <kbd>{shortcut}</kbd>
+          <kbd>{keyCap(shortcut)}</kbd>
         </span>
       )}
     </button>

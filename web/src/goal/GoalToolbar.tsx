@@ -26,18 +26,20 @@ export function GoalToolbar(props: ModeContext & { goals: Goals; tool: GoalTool 
       </Button>
       <Button
         icon={RotateCw}
-        label="Face the other way"
         shortcut="R"
         disabled={nothingProposed}
         onPress={() => tool.turnRound()}
-      />
+      >
+        Turn round
+      </Button>
       <Button
         icon={Undo2}
-        label="Discard the proposal"
         shortcut="Escape"
         disabled={nothingProposed}
         onPress={() => goals.discard()}
-      />
+      >
+        Discard
+      </Button>
       <Button
         icon={Replace}
         shortcut="N"

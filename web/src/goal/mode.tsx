@@ -1,7 +1,8 @@
+import { effect } from "@preact/signals";
 import { radians } from "../geometry/plane";
 import { ARROWS, type Shortcut } from "../keyboard/shortcuts";
 import type { DrivingMode, ModeContext } from "../modes/drivingMode";
-import { MODES } from "../protocol";
+import { MODES, unpackPoints } from "../protocol";
 import { GoalToolbar } from "./GoalToolbar";
 import { Goals } from "./goals";
 import { freeSpaceLayer, goalLayers } from "./layers";
@@ -17,7 +18,7 @@ const GESTURES: Shortcut[] = [
 ];
 
 export default function goalMode(context: ModeContext): DrivingMode {
-  const { station, profile, helm, input } = context;
+  const { station, scene, profile, helm, input } = context;
   const goals = new Goals(station, helm);
   const tool = new GoalTool(goals, station, profile);
   const { ways, confirmed, proposed } = goalLayers(goals, tool, profile);
@@ -33,7 +34,20 @@ export default function goalMode(context: ModeContext): DrivingMode {
     shortcuts: shortcuts(context, goals, tool),
     toolbar: () => <GoalToolbar {...context} goals={goals} tool={tool} />,
     hint: () => goalHint(goals, tool.source.value),
-    enter: () => input.onPress("confirm", () => goals.confirm()),
+    enter() {
+      const stopConfirming = input.onPress("confirm", () => goals.confirm());
+      // Aiming at a bay takes a closer look than driving along a street does.
+      const stopClosingUp = effect(() => {
+        scene.view.closeUpAt(
+          unpackPoints(station.picture.value?.mission.value?.route).at(-1) ?? null,
+        );
+        return () => scene.view.closeUpAt(null);
+      });
+      return () => {
+        stopConfirming();
+        stopClosingUp();
+      };
+    },
     dispose: goals.dispose,
   };
 }

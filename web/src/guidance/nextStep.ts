@@ -20,8 +20,11 @@ export function nextStep(station: Station, mode: Pick<DrivingMode, "hint"> | nul
   if (link === "reconnecting") {
     return { text: "Wait for the tower. A vehicle stops by itself without you.", tone: "caution" };
   }
-  if (!station.summary.value)
-    return { text: "No vehicle needs help. One that calls appears here." };
+  if (!station.summary.value) {
+    return station.fleet.value.length
+      ? { text: "No vehicle needs help. One that calls appears here." }
+      : { text: "No vehicle is connected to this tower. The first that connects appears here." };
+  }
   if (station.stale.value) {
     return { text: "Wait for the link to return. The vehicle stops by itself.", tone: "caution" };
   }

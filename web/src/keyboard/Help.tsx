@@ -1,15 +1,9 @@
 import { Dialog } from "../controls/Dialog";
+import { keyCap } from "./keyCap";
 import type { Shortcut } from "./shortcuts";
 import "./help.css";
 
 type Row = Pick<Shortcut, "keys" | "does">;
-
-const SHORT_NAMES: Record<string, string> = { Escape: "Esc", PageUp: "PgUp", PageDown: "PgDn" };
-
-function caps(keys: string[]): string[] {
-  const names = keys.map((key) => SHORT_NAMES[key] ?? key.replace(/Arrow\w+/, "Arrows"));
-  return [...new Set(names)];
-}
 
 export function Help({ groups, onClose }: { groups: Record<string, Row[]>; onClose(): void }) {
   return (
@@ -23,7 +17,7 @@ export function Help({ groups, onClose }: { groups: Record<string, Row[]>; onClo
                 <div key={does}>
                   <dt>{does}</dt>
                   <dd>
-                    {caps(keys).map((cap) => (
+                    {[...new Set(keys.map(keyCap))].map((cap) => (
                       <kbd key={cap}>{cap}</kbd>
                     ))}
                   </dd>

@@ -3,9 +3,10 @@ import { ChevronLeft, ChevronRight, Download, TriangleAlert, Upload } from "luci
 import { useEffect, useRef } from "preact/hooks";
 import { go, hrefOf } from "../app/navigation";
 import { Button } from "../controls/Button";
+import { momentOf } from "../controls/moment";
 import type { Station } from "../station/station";
 import { type Drive, downloadUrl, type Filter, listDrives, uploadDrive } from "./drives";
-import { clockOf, distanceOf, modesOf, momentOf, originOf, outcomeOf, sizeOf } from "./words";
+import { clockOf, distanceOf, modesOf, originOf, outcomeOf, sizeOf } from "./words";
 
 const PAGE = 50;
 const REFRESH_MS = 2000;

@@ -4,6 +4,7 @@ import { hrefOf } from "../app/navigation";
 import { PanelButtons } from "../app/PanelButtons";
 import { Panels } from "../app/panels";
 import { Button } from "../controls/Button";
+import { momentOf } from "../controls/moment";
 import { Banner } from "../guidance/Banner";
 import { Help } from "../keyboard/Help";
 import { listenForKeys } from "../keyboard/shortcuts";
@@ -19,7 +20,6 @@ import { Player } from "./player";
 import { replayShortcuts } from "./replayShortcuts";
 import { TimeLine } from "./TimeLine";
 import { Theatre } from "./theatre";
-import { momentOf } from "./words";
 
 /** So that a tab that was hidden goes on where it was. */
 const MAX_STEP_S = 0.25;

@@ -49,10 +49,6 @@ export function clockOf(seconds: number, tenths = false): string {
   return tenths ? `${text}.${whole % 10}` : text;
 }
 
-const MOMENT = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "medium" });
-
-export const momentOf = (secondsSince1970: number) => MOMENT.format(secondsSince1970 * 1000);
-
 export const distanceOf = (metres: number) =>
   metres < 1000 ? `${metres.toFixed(metres < 10 ? 1 : 0)} m` : `${(metres / 1000).toFixed(2)} km`;
 

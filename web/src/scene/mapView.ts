@@ -16,6 +16,9 @@ const LEADS = Array.from({ length: 21 }, (_, step) => LEAD * (1 - step / 20));
 const PANEL_GAP_PX = 24;
 /** Lead is regained over this distance, so that a toolbar that comes and goes does not rock the map. */
 const REGAIN_WHEELBASES = 40;
+/** A close-up is whole this near its spot, and begins twice as far from it. */
+const CLOSE_WHEELBASES = 4;
+const CLOSE_ZOOM = 1.7;
 export const ZOOM_STEP = 1.3;
 const CENTRE_LAG_S = 0.45;
 const SCALE_LAG_S = 1.2;
@@ -27,6 +30,8 @@ export class MapView {
   projection = new TopDown(1, 1, { x: 0, y: 0 }, 1);
   /** Where panels float over the map. */
   covered: Box[] = [];
+  /** Near this spot, following closes in on the vehicle and no longer looks ahead. */
+  closeUpAt: Point | null = null;
   #centre: Point | null = null;
   #lead = { share: LEAD, at: { x: 0, y: 0 } };
   #scale = 1;
@@ -74,7 +79,10 @@ export class MapView {
     // The floor keeps the scale steady while the vehicle merely swerves.
     const spanM = (share: number) =>
       Math.max(Math.abs(share) * ALONG_WHEELBASES, ACROSS_WHEELBASES) * profile.wheelbase_m;
-    const scale = this.#zoom * Math.min(width / spanM(east), height / spanM(north));
+    const awayM = this.closeUpAt ? distance(pose, this.closeUpAt) : Number.POSITIVE_INFINITY;
+    const close = clamp(2 - awayM / (CLOSE_WHEELBASES * profile.wheelbase_m), 0, 1);
+    const scale =
+      this.#zoom * mix(1, CLOSE_ZOOM, close) * Math.min(width / spanM(east), height / spanM(north));
     const centreAt = (lead: number) => ({
       x: pose.x + (lead * width * east) / scale,
       y: pose.y + (lead * height * north) / scale,
@@ -87,7 +95,7 @@ export class MapView {
     const { share, at } = this.#lead;
     const regained = (LEAD * distance(at, pose)) / (REGAIN_WHEELBASES * profile.wheelbase_m);
     this.#lead = { share: Math.min(clear ?? share, share + regained), at: pose };
-    const centre = centreAt(this.#lead.share);
+    const centre = centreAt(this.#lead.share * (1 - close));
     if (!this.#centre) {
       this.#centre = centre;
       this.#scale = scale;

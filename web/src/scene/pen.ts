@@ -1,4 +1,4 @@
-import { bearing, mixPoints, type Point } from "../geometry/plane";
+import { bearing, mixPoints, type Point, shifted } from "../geometry/plane";
 import type { Box } from "./box";
 import { boxAround } from "./box";
 import { clipLine, clipShape } from "./clip";
@@ -26,6 +26,7 @@ export interface Paving {
 const SIGNPOST_INSET_PX = { x: 140, y: 84 };
 /** Clockwise from the right, as screen angles run. */
 const COMPASS = "→↘↓↙←↖↑↗";
+const RIM_POINTS = 24;
 const OFFSCREEN_MARGIN_PX = 20;
 /** Over a camera's picture tags go this far down the screen, above what stands on the road. */
 const SKY = 0.14;
@@ -62,6 +63,20 @@ export class Pen {
     this.context.beginPath();
     this.context.arc(at.x, at.y, radiusPx * this.weights.dot, 0, 2 * Math.PI);
     this.#paint(style);
+  }
+
+  /** A dot from above. In perspective it lies on the ground, or it would hide what stands before it. */
+  disc(point: Point, radius: { px: number; m: number }, style: Style): void {
+    if (this.projection.northUp) {
+      this.dot(point, radius.px, style);
+      return;
+    }
+    const rim = (step: number) =>
+      shifted({ ...point, yaw: (2 * Math.PI * step) / RIM_POINTS }, radius.m);
+    this.shape(
+      Array.from({ length: RIM_POINTS }, (_, step) => rim(step)),
+      style,
+    );
   }
 
   /** A tag above a point, or below it for a negative lift. A pointer over it reports its `id`. */

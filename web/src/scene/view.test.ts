@@ -44,6 +44,18 @@ test("following keeps the vehicle out from under a toolbar, and stays put when t
   expect(tailPx()).toBe(raised);
 });
 
+test("the map closes in and centres near a spot, and not far from it", () => {
+  const lookAt = (spot: Point | null) => {
+    const view = new MapView();
+    view.closeUpAt = spot;
+    view.advance(1000, 600, pose(0), CAR, 0);
+    return { x: view.projection.toScreen(pose(0)).x, scale: view.projection.pixelsPerMetre };
+  };
+  expect(lookAt(pose(30))).toEqual(lookAt(null));
+  expect(lookAt(pose(3, -7)).x).toBe(500);
+  expect(lookAt(pose(3, -7)).scale).toBeGreaterThan(1.5 * lookAt(null).scale);
+});
+
 test("a panned view stays behind, and zooms about the pointer", () => {
   const view = new MapView();
   const pointer = { x: 200, y: 100 };

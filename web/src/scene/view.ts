@@ -35,6 +35,11 @@ export class View {
     this.#map.covered = panels;
   }
 
+  /** Has the map close in when the vehicle is near this spot; null ends that. */
+  closeUpAt(spot: Point | null): void {
+    this.#map.closeUpAt = spot;
+  }
+
   pan(x: number, y: number): void {
     if (this.projection.northUp) this.#map.pan(x, y);
   }

@@ -130,8 +130,9 @@ export function Activity({ station }: Props) {
   // The vehicle says that it waits for an operator even when it has one, or wants none.
   const obvious =
     state?.reason?.code === "not_engaged" && (!calling || station.lease.value?.holder);
-  const text =
-    (obvious ? null : state?.reason?.text) ?? (state && (moving ? "Driving" : "Standing"));
+  const reason = obvious || state?.reason?.text === phase.text ? null : state?.reason?.text;
+  const motion = station.picture.value?.latched.value ? "Braking" : "Driving";
+  const text = reason ?? (state && (moving ? motion : "Standing"));
   return (
     <section
       class="status-cell status-activity"

@@ -1,10 +1,10 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { distance, type Point } from "../geometry/plane";
-import type { Camera } from "../protocol";
+import type { Camera, VideoFrame as EncodedFrame } from "../protocol";
 import { throughCamera } from "../scene/cameraView";
 import { pose } from "../testing/samples";
 import { cameraFor } from "./cameraFeed";
-import { codecName } from "./decoders";
+import { codecName, H264Decoder } from "./decoders";
 
 const camera = (id: string, yaw: number): Camera => ({
   ...{ id, label: id, width: 400, height: 200, fx: 200, fy: 200, cx: 200, cy: 100 },
@@ -36,4 +36,27 @@ test("the decoder's name comes from the stream", () => {
     "avc1.64001f",
   );
   expect(codecName(Uint8Array.from(delimiter))).toBeNull();
+});
+
+test("a page that has fallen behind shows few of the waiting frames, and the newest", () => {
+  let output = (_image: object) => {};
+  class Stalled {
+    constructor(callbacks: { output: typeof output }) {
+      output = callbacks.output;
+    }
+    configure() {}
+    decode() {}
+  }
+  vi.stubGlobal("VideoDecoder", Stalled).stubGlobal("EncodedVideoChunk", Object);
+  onTestFinished(() => void vi.unstubAllGlobals());
+  const shown: number[] = [];
+  const decoder = new H264Decoder((_image, _size, { stamp }) => shown.push(stamp), vi.fn());
+  const stamps = [...Array(12).keys()];
+  for (const stamp of stamps) {
+    decoder.decode({ stamp, key: stamp === 0, data: new Uint8Array() } as EncodedFrame);
+  }
+  const close = vi.fn();
+  for (const timestamp of stamps) output({ timestamp, close });
+  expect(shown).toEqual([0, 4, 8, 10, 11]);
+  expect(close).toHaveBeenCalledTimes(12);
 });

@@ -13,8 +13,13 @@ export const missionLayer: Layer = {
     const destination = route.at(-1);
     if (!destination) return;
     pen.line(route, { stroke: faded(palette.route, 0.6), width: 2, dash: [2, 7] });
-    pen.dot(destination, 11, { stroke: palette.text, fill: faded(palette.text, 0.12), width: 2 });
-    pen.dot(destination, 3.5, { fill: palette.text });
+    const radiusM = picture.profile.width_m / 2;
+    pen.disc(
+      destination,
+      { px: 11, m: radiusM },
+      { stroke: palette.text, fill: faded(palette.text, 0.12), width: 2 },
+    );
+    pen.disc(destination, { px: 3.5, m: radiusM / 3 }, { fill: palette.text });
     pen.label(destination, "Destination", palette.text, 34);
     const awayM = Math.round(distance(pose, destination));
     pen.signpost(destination, `Destination ${awayM} m`, palette.route);
