@@ -25,6 +25,20 @@ function blank(context: CanvasRenderingContext2D, pane: Pane): void {
   context.fillRect(0, 0, pane.width, pane.height);
 }
 
+/** Of plain data, at any depth. */
+function same(a: unknown, b: unknown): boolean {
+  if (typeof a !== "object" || typeof b !== "object" || !a || !b) return a === b;
+  if (Array.isArray(a) && Array.isArray(b)) {
+    return a.length === b.length && a.every((item, index) => same(item, b[index]));
+  }
+  const others = b as Record<string, unknown>;
+  const fields = Object.entries(a);
+  return (
+    fields.length === Object.keys(others).length &&
+    fields.every(([name, value]) => same(value, others[name]))
+  );
+}
+
 /** A canvas that the scene draws on, measured in CSS pixels. */
 export class Pane {
   readonly context: CanvasRenderingContext2D;
@@ -33,6 +47,8 @@ export class Pane {
   readonly #observer = new ResizeObserver(() => this.#measure());
   #backdrop: CanvasRenderingContext2D | null = null;
   #backdropShows: CameraPicture | null = null;
+  /** What lies over the picture on the canvas. */
+  #sketch: unknown = null;
   #covered = { boxes: [] as Box[], atS: Number.NEGATIVE_INFINITY };
 
   constructor(readonly canvas: HTMLCanvasElement) {
@@ -47,23 +63,36 @@ export class Pane {
 
   clear(): void {
     blank(this.context, this);
+    this.#sketch = null;
   }
 
-  /** Starts a frame on a picture. Scaling it is dear, so that is done once for each picture. */
-  clearTo(picture: CameraPicture, box: readonly [number, number, number, number]): void {
+  /**
+   * Starts a frame on a picture, or returns false if the canvas shows it with this sketch already.
+   * Without a GPU, painting the same again would keep the next picture waiting for its turn.
+   */
+  clearTo(
+    picture: CameraPicture,
+    box: readonly [number, number, number, number],
+    sketch: unknown,
+  ): boolean {
     const { context } = this;
     this.#backdrop ??= opaqueContext(document.createElement("canvas"));
     const backdrop = this.#backdrop;
+    // Scaling is dear too, so that is done once for each picture.
     if (resize(backdrop, this) || picture !== this.#backdropShows) {
       blank(backdrop, this);
       backdrop.drawImage(picture.image, ...box);
       this.#backdropShows = picture;
+    } else if (same(sketch, this.#sketch)) {
+      return false;
     }
+    this.#sketch = sketch;
     resize(context, this);
     context.save();
     context.resetTransform();
     context.drawImage(backdrop.canvas, 0, 0);
     context.restore();
+    return true;
   }
 
   /** Where panels float over the canvas. */

@@ -15,6 +15,12 @@ interface Style {
   dash?: number[];
 }
 
+/** On the screen. A null lifts the pen. */
+type Mark = { style: Style } & (
+  | { points: (Point | null)[]; closed: boolean }
+  | { centre: Point; radiusPx: number }
+);
+
 /** One tile of a mosaic, with outlines around what stands on it. */
 export interface Paving {
   canvas: HTMLCanvasElement;
@@ -33,6 +39,7 @@ const SKY = 0.14;
 
 /** Draws things on the ground through a projection. Layers use nothing else. */
 export class Pen {
+  readonly #held: Mark[] = [];
   readonly #tags: Tag[] = [];
   readonly #keptClear: Box[] = [];
   #obstacles = (): Box[] => [];
@@ -42,27 +49,24 @@ export class Pen {
     private readonly projection: Projection,
     /** Factors on dots and on lines: less in a small pane, and more over a busy picture. */
     private readonly weights = { dot: 1, line: 1 },
+    /** Then nothing is painted before `paintHeld`. */
     private readonly overPicture = false,
   ) {}
 
   line(points: readonly Point[], style: Style): void {
     for (const stretch of clipLine(points, this.projection.bounds ?? [])) {
-      if (this.#trace(stretch)) this.#paint(style);
+      this.#trace(stretch, false, style);
     }
   }
 
   shape(points: readonly Point[], style: Style): void {
-    if (!this.#trace(clipShape(points, this.projection.bounds ?? []))) return;
-    this.context.closePath();
-    this.#paint(style);
+    this.#trace(clipShape(points, this.projection.bounds ?? []), true, style);
   }
 
   dot(point: Point, radiusPx: number, style: Style): void {
     const at = this.projection.toScreen(point);
     if (!at || !this.#touchesScreen([at])) return;
-    this.context.beginPath();
-    this.context.arc(at.x, at.y, radiusPx * this.weights.dot, 0, 2 * Math.PI);
-    this.#paint(style);
+    this.#add({ centre: at, radiusPx: radiusPx * this.weights.dot, style });
   }
 
   /** A dot from above. In perspective it lies on the ground, or it would hide what stands before it. */
@@ -108,6 +112,15 @@ export class Pen {
     );
     const arrow = COMPASS.at(Math.round((4 * bearing(centre, at)) / Math.PI));
     this.#tags.push({ at: mixPoints(centre, at, share), text: `${text} ${arrow}`, colour, id });
+  }
+
+  /** All that is to go over the picture, as plain data. Equal sketches paint the same pixels. */
+  get sketch(): unknown {
+    return [this.#held, this.#tags, this.#keptClear];
+  }
+
+  paintHeld(): void {
+    for (const mark of this.#held) this.#paint(mark);
   }
 
   /** Tags are drawn last, so that no layer covers another's words, and clear of `panels`. */
@@ -164,18 +177,14 @@ export class Pen {
     return [box];
   }
 
-  /** Builds the path, lifting the pen over what the view cannot show. False if none is in sight. */
-  #trace(points: readonly Point[]): boolean {
-    const projected = points.map((point) => this.projection.toScreen(point));
-    if (!this.#touchesScreen(projected)) return false;
-    this.context.beginPath();
-    let down = false;
-    for (const at of projected) {
-      if (at && down) this.context.lineTo(at.x, at.y);
-      else if (at) this.context.moveTo(at.x, at.y);
-      down = at !== null;
-    }
-    return true;
+  #trace(ground: readonly Point[], closed: boolean, style: Style): void {
+    const points = ground.map((point) => this.projection.toScreen(point));
+    if (this.#touchesScreen(points)) this.#add({ points, closed, style });
+  }
+
+  #add(mark: Mark): void {
+    if (this.overPicture) this.#held.push(mark);
+    else this.#paint(mark);
   }
 
   #touchesScreen(points: (Point | null)[]): boolean {
@@ -188,8 +197,21 @@ export class Pen {
     );
   }
 
-  #paint({ stroke, fill, width = 1.5, dash = [] }: Style): void {
+  #paint(mark: Mark): void {
     const { context } = this;
+    const { stroke, fill, width = 1.5, dash = [] } = mark.style;
+    context.beginPath();
+    if ("centre" in mark) {
+      context.arc(mark.centre.x, mark.centre.y, mark.radiusPx, 0, 2 * Math.PI);
+    } else {
+      let down = false;
+      for (const at of mark.points) {
+        if (at && down) context.lineTo(at.x, at.y);
+        else if (at) context.moveTo(at.x, at.y);
+        down = at !== null;
+      }
+      if (mark.closed) context.closePath();
+    }
     if (fill) {
       context.fillStyle = fill;
       context.fill();

@@ -3,7 +3,7 @@ import type { Point } from "../geometry/plane";
 import type { Pose } from "../protocol";
 import { nowS } from "../station/clock";
 import type { Picture } from "../station/picture";
-import { contains } from "./box";
+import { type Box, contains } from "./box";
 import { type CameraSource, throughCamera } from "./cameraView";
 import { glide } from "./glide";
 import type { Frame, Layer, Pointer, Tool } from "./layer";
@@ -26,7 +26,8 @@ type Moment = Omit<Frame, "pen">;
 /** A projection, and the camera's picture that it matches if there is one. */
 interface Sight {
   projection: Projection;
-  backdrop?: () => void;
+  /** Puts the picture on the pane. False if it is there already, under the same sketch. */
+  backdrop?: (sketch: unknown) => boolean;
 }
 
 /** What is drawn and from where. It runs at the display's rate, outside Preact. */
@@ -123,7 +124,7 @@ export class Scene {
     const { projection } = sight;
     this.view.projection = projection;
     this.tool?.point(this.pointer && this.aim(this.pointer));
-    this.#draw(main, sight, moment).finish(this.#tags, panels);
+    this.#draw(main, sight, moment, panels);
     if (inset.visible) this.#drawInset(inset, moment);
     picture.shown = { stamp: state.stamp, pose };
 
@@ -167,16 +168,16 @@ export class Scene {
     const { projection, box } = throughCamera(width, height, camera, picture.pose);
     return {
       projection,
-      backdrop() {
-        pane.clearTo(picture, box);
+      backdrop(sketch) {
         video.drawnStamp = picture.stamp;
+        return pane.clearTo(picture, box, sketch);
       },
     };
   }
 
-  #draw(pane: Pane, { projection, backdrop }: Sight, moment: Moment): Pen {
-    if (backdrop) backdrop();
-    else pane.clear();
+  /** Tags are drawn if the `panels` that they must avoid are given. */
+  #draw(pane: Pane, { projection, backdrop }: Sight, moment: Moment, panels?: Box[]): void {
+    if (!backdrop) pane.clear();
     const dot = pane.width < SMALL_PANE_PX ? 0.5 : 1;
     const weights = { dot, line: Math.sqrt(dot) * (backdrop ? 1.5 : 1) };
     const frame = { ...moment, pen: new Pen(pane.context, projection, weights, Boolean(backdrop)) };
@@ -184,6 +185,8 @@ export class Scene {
       const hidden = layer.legend && this.hidden.peek().includes(layer.legend.title);
       if (!hidden && !(backdrop && layer.mapOnly)) layer.draw(frame);
     }
-    return frame.pen;
+    if (backdrop && !backdrop([frame.pen.sketch, panels])) return;
+    frame.pen.paintHeld();
+    if (panels) frame.pen.finish(this.#tags, panels);
   }
 }
