@@ -1,7 +1,8 @@
 """Counts the page's frames in Chromium without a GPU, while a vehicle drives with video on.
 
 Each of the three views is measured on two screens. The tower and the simulated vehicle run on the
-same machine. CPU time is that of all the browser's processes. Build the page first.
+same machine. CPU time is that of all the browser's processes. In the camera view, a frame
+that equals the last is counted but not painted again. Build the page first.
 """
 
 import argparse

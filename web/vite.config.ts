@@ -4,7 +4,6 @@ export default defineConfig({
   build: { outDir: "../server/farhelm_server/static", emptyOutDir: true },
   test: {
     include: ["src/**/*.test.ts", "scripts/*.test.ts"],
-    setupFiles: "src/testing/fakeTime.ts",
     // A process for each file would take longer than the tests do.
     isolate: false,
   },

@@ -1,5 +1,5 @@
 import { decode, encode } from "@msgpack/msgpack";
-import { vi } from "vitest";
+import { onTestFinished, vi } from "vitest";
 import { Identity } from "../link/identity";
 import type { FromOperator, ToOperator, VehicleState } from "../protocol";
 import { Station } from "../station/station";
@@ -26,6 +26,8 @@ export class Bench {
   visible = true;
 
   constructor(readonly stored = new Map<string, string>()) {
+    vi.useFakeTimers();
+    onTestFinished(() => void vi.useRealTimers());
     this.station = new Station({
       openSocket: () => {
         this.sockets.push(new FakeSocket());
