@@ -160,7 +160,9 @@ async def main(tower: str, token: str) -> None:
 
     async def stay_connected() -> None:
         url = f"{re.sub('^http', 'ws', tower).rstrip('/')}/ws/v1/vehicle"
+        print("Waiting for the tower")
         async for socket in websockets.connect(url, additional_headers=headers, ping_interval=None):
+            print("Connected to", url)
             cart.connect()
             with contextlib.suppress(websockets.ConnectionClosed):
                 await converse(socket)

@@ -89,11 +89,11 @@ def work_on(
     from farhelm_server.settings import TowerSettings
 
     folder = data_folder(data_dir)
-    if not nats:
-        if may_create:
-            make_folder(folder)
-        elif not os.path.exists(folder / DATABASE_NAME):
-            fail(f"{folder}: no tower's data can be read here. Give its --data-dir or --nats.")
+    is_new = not (nats or os.path.exists(folder / DATABASE_NAME))
+    if is_new and not may_create:
+        fail(f"{folder}: no tower's data can be read here. Give its --data-dir or --nats.")
+    if may_create and not nats:
+        make_folder(folder)
 
     async def run() -> None:
         settings = TowerSettings(data_dir=folder, nats_url=SecretStr(nats) if nats else None)
@@ -115,6 +115,9 @@ def work_on(
         asyncio.run(run())
     except (AccountError, BackendError) as error:
         fail(str(error))
+    if is_new:
+        hint = "If your tower runs with another --data-dir or with --nats, give the same here."
+        typer.echo(f"Note: {folder} held no accounts until now. {hint}", err=True)
 
 
 def print_table(*rows: tuple[str, ...]) -> None:

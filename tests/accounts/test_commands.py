@@ -21,6 +21,11 @@ def test_accounts_are_added_changed_listed_and_removed(site):
         assert ask(tower, "GET", "/api/v1/audit", script).status_code == 403
 
 
+def test_a_command_that_starts_a_new_store_says_so_as_it_may_be_the_wrong_one(site):
+    first, second = (site.attempt("token", "create", "car-1").stderr for _ in range(2))
+    assert "held no accounts until now" in first and "Note" not in second
+
+
 def test_a_token_file_is_private_and_kept_for_as_long_as_it_works(site, tmp_path):
     file = tmp_path / "car-1.token"
 

@@ -82,7 +82,7 @@ def test_an_unusable_nats_is_named_with_the_cause_and_without_its_password(tmp_p
     assert "--jetstream" in bare
     assert "Authorization" in wrong
     assert "wrong" not in wrong
-    assert f"{absent}: " in gone
+    assert gone.endswith(f"{absent}: nothing listens there")
     assert "such as nats://" in odd
 
 

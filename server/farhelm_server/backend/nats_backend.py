@@ -3,12 +3,14 @@
 import asyncio
 import contextlib
 import logging
+from collections import deque
 from collections.abc import AsyncIterator, Callable
 from urllib.parse import urlsplit
 
 from nats.aio.client import Client
 from nats.aio.msg import Msg
 from nats.errors import Error as NatsError
+from nats.errors import NoServersError
 from nats.js import JetStreamContext
 from nats.js.errors import ServiceUnavailableError
 
@@ -22,6 +24,7 @@ CONNECT_TIMEOUT_S = 2
 PING_INTERVAL_S = 1
 """With one ping unanswered at the next but one, a silent server is noticed within 3 s."""
 MAX_UNSENT_BYTES = 8 * 1024 * 1024
+_SILENT = "it does not answer"
 
 log = logging.getLogger(__name__)
 
@@ -96,7 +99,7 @@ class NatsBackend:
             try:
                 await asyncio.wait_for(self._connected.wait(), self._patience_s)
             except TimeoutError:
-                cause = self._problem or "it does not answer"
+                cause = self._problem or _SILENT
                 raise BackendError(f"cannot use NATS at {self._shown}: {cause}") from None
             yield
         finally:
@@ -105,14 +108,18 @@ class NatsBackend:
     async def _stay_connected(self) -> None:
         # The client's own reconnection would deliver old letters, and resume watches late.
         while True:
-            client = Client()
+            client, reported = Client(), deque[Exception](maxlen=1)
             try:
-                await self._serve(client)
+                await self._serve(client, reported)
             except* ServiceUnavailableError:
                 self._note("JetStream is off; start nats-server with --jetstream")
             except* (NatsError, OSError, TimeoutError) as errors:
                 cause = client.last_error or errors.exceptions[0]
-                self._note(str(cause) or "it does not answer")
+                # This one says only that the client has given up, and not why.
+                if isinstance(cause, NoServersError) and reported:
+                    cause = reported[0]
+                refused = isinstance(cause, ConnectionRefusedError)
+                self._note("nothing listens there" if refused else str(cause) or _SILENT)
             finally:
                 self.client = None
                 if client.is_connected:
@@ -121,7 +128,7 @@ class NatsBackend:
             self._servers.append(self._servers.pop(0))
             await asyncio.sleep(RETRY_S)
 
-    async def _serve(self, client: Client) -> None:
+    async def _serve(self, client: Client, reported: deque[Exception]) -> None:
         lost = asyncio.Event()
 
         async def closed() -> None:
@@ -129,6 +136,7 @@ class NatsBackend:
 
         async def failed(error: Exception) -> None:
             log.debug("NATS reports: %r", error)
+            reported.append(error)
 
         await client.connect(
             self._servers[0],
