@@ -71,6 +71,8 @@ class Desk:
             )
             self._socket = self._sockets.enter_context(dialling)
             self.console = Console(self._vehicle, time.monotonic())
+            # To an id that it has seen, the vehicle would only repeat its answer.
+            self.console.intents_sent = time.monotonic_ns()
         for frame in self.console.poll(time.monotonic()):
             self._socket.send(frame)
         with contextlib.suppress(TimeoutError):

@@ -42,6 +42,16 @@ def stands_stopped(desk):
     return desk.shows("minimal_risk_stop") and abs(desk.console.state.speed_mps) < 0.02
 
 
+def kill_in_mid_drive(stack, desk, victim):
+    desk.drive_off()
+    stack.processes[victim].kill()
+    back_at = time.monotonic() + 3.5  # a shorter gap is driven through
+    desk.until(lambda: time.monotonic() > back_at)
+    stack.start(victim)
+    desk.until(lambda: stands_stopped(desk))
+    assert desk.console.state.hazards
+
+
 def test_the_stack_runs_with_one_tower_and_is_then_grown_to_two(tmp_path):
     """In one test, as starting the vehicles is what takes the time."""
     with Stack(image.install(tmp_path / "image"), tmp_path) as stack:
@@ -75,16 +85,12 @@ def two_vehicles_come_up_and_a_shutdown_stops_the_drive(stack):
 def a_drive_across_two_towers_outlives_killing_either_and_nats(stack):
     password = first_password(stack, "tower", "tower-2")
     with closing(Desk(stack.url("tower-2"), password, "car-1")) as desk:
-        wait_for_fleet(desk, "car-1", "car-3")  # the first has taken up its new token
+        desk.until(lambda: desk.console.state)  # car-1 has taken up its new token
+        kill_in_mid_drive(stack, desk, "tower")
+        wait_for_fleet(desk, "car-1", "car-3")
         stack.processes["car-3"].kill()
-        for victim in ("tower", "nats", "tower-2"):
-            desk.drive_off()
-            stack.processes[victim].kill()
-            back_at = time.monotonic() + 3.5  # a shorter gap is driven through
-            desk.until(lambda back_at=back_at: time.monotonic() > back_at)
-            stack.start(victim)
-            desk.until(lambda: stands_stopped(desk))
-            assert desk.console.state.hazards
+        kill_in_mid_drive(stack, desk, "nats")
+        kill_in_mid_drive(stack, desk, "tower-2")
         desk.drive_off()
         assert desk.console.state.pose.y == pytest.approx(-1.9, abs=1)
 
