@@ -122,3 +122,11 @@ def test_it_swings_wide_for_comfort_but_not_past_a_safety_bound():
     hemmed_in = follow((0, 0, 0, 0), safe=(-2, 0.1), comfort=(0.6, 2)).solve("daqp")
     assert roomy[15:21, 0].min() > 0.3
     assert hemmed_in[15:21, 0].max() < 0.101
+
+
+def test_it_corners_within_the_comfort_limit_unless_safety_needs_more():
+    def hardest(start):
+        return 5.0**2 * np.abs(follow(start, speed=5.0).solve("daqp")[:, 2]).max()
+
+    assert 1.8 < hardest((1.0, 0, 0, 0)) <= 2
+    assert hardest((0.3, 0.35, 0, 0)) > 2.2

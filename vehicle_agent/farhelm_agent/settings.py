@@ -77,7 +77,7 @@ class TrajectorySettings:
     slowing_mps2: float = 1.4
     """Down to a speed that is lower than the present one."""
     comfort_accel_mps2: float = 2.0
-    """The comfort limit on speeding up and slowing down."""
+    """The comfort limit on speeding up, slowing down and cornering."""
     comfort_jerk_mps3: float = 2.5
     lateral_accel_mps2: float = 1.5
     comfort_headway_s: float = 2.0

@@ -17,6 +17,8 @@ OFFSET, HEADING_ERROR, BEND, BEND_RATE = range(4)
 
 _STATE_WEIGHTS = np.array([10.0, 20.0, 60.0, 8.0])
 _INPUT_WEIGHT = 0.2
+_SWAY_SHARE = 0.93
+"""Of the comfort limit, what a plan uses across. The rest is left for the tracker."""
 
 
 def max_curvature_rate(profile: VehicleProfile) -> float:
@@ -67,9 +69,14 @@ def lateral_problem(
     scale, rate = scale_of(profile), max_curvature_rate(profile)
     comfort_slack = Slack("comfort", 30 / scale, 60 / scale**2)
     safety_slack = Slack("safety", 2e3 / scale, 1e4 / scale**2)
+    # A path may turn at once, when it is too late to slow for it. Then the turn is taken wider.
+    speeds = np.maximum(np.diff(along[:, S]) / settings.step_s, 1e-3)
+    sharpest = _SWAY_SHARE * settings.comfort_accel_mps2 / speeds**2
+    sharpest[sharpest >= profile.max_curvature] = np.inf
     bounds = [
         Bound((0, 0, 1, 0), -profile.max_curvature, profile.max_curvature),
         Bound((0, 0, 0, 1), -rate, rate),
+        Bound((0, 0, 1, 0), -sharpest, sharpest, Slack("sway", 600 * scale, 1e4 * scale**2)),
     ]
     for i, lever in enumerate(levers.tolist()):
         bounds.append(Bound((1, lever, 0, 0), safe[:, i, 0], safe[:, i, 1], safety_slack))
