@@ -7,7 +7,7 @@ import shapely
 
 from farhelm_agent.compiled import Array
 from farhelm_agent.geometry.body import scale_of
-from farhelm_agent.geometry.path import S, project, through
+from farhelm_agent.geometry.path import S, advance, pose_at, project, through
 from farhelm_protocol import Engage, VehicleProfile, VehicleState
 from farhelm_protocol.messages.suggest import (
     PickedPath,
@@ -62,10 +62,10 @@ class SuggestOperator:
             return
         if state.phase != "engaged" or state.mode != "suggest":
             self._sent(console.intend(Engage, mode="suggest"), now)
-        elif picked and picked is not self._stop_asked_on and self._passes_destination(picked):
+        elif picked and picked is not self._stop_asked_on and (place := self._stop_on(picked)):
             self._stop_asked_on = picked
             error = self._random.normal(0.0, POINTING_ERROR_M * self._scale, 2)
-            x, y = (self._destination + error).tolist()
+            x, y = (place + error).tolist()
             self._sent(console.intend(StopAt, x=x, y=y), now)
         elif offer and (choice := self._choice(shown, picked, state, now)):
             self._sent(console.intend(PickSuggestion, offer=offer.offer, suggestion=choice.id), now)
@@ -97,15 +97,23 @@ class SuggestOperator:
         way = state.speed_mps * np.array([math.cos(pose.yaw), math.sin(pose.yaw)])
         self._progress, _ = self._nearest(np.array([pose.x, pose.y]), first, last, way)
 
-    def _passes_destination(self, picked: PickedPath) -> bool:
+    def _stop_on(self, picked: PickedPath) -> tuple[float, float] | None:
+        """The destination, or as near as the vehicle pulls over, if the path passes it."""
         if not picked.legs or picked.stop_chosen:
-            return False
-        points = picked.legs[-1].points.unpack()
-        path, (x, y) = through(points), self._destination
-        station, offset = project(path, x, y, 0.0, path[-1, S])
-        within = 0 < station < path[-1, S] + self._scale and abs(offset) < PULL_OVER_M * self._scale
+            return None
+        path, (x, y), scale = (
+            through(picked.legs[-1].points.unpack()),
+            self._destination,
+            self._scale,
+        )
+        length, reach = path[-1, S], PULL_OVER_M * scale
+        station, offset = project(path, x, y, 0.0, length)
+        within = 0 < station < length + scale and abs(offset) < reach + _ARRIVED_M * scale
         # A route may come back past its own end.
-        return within and self._stations[-1] - (self._progress or 0.0) < 2 * path[-1, S]
+        if not within or self._stations[-1] - (self._progress or 0.0) >= 2 * length:
+            return None
+        short = math.copysign(max(abs(offset) - reach, 0.0), offset)
+        return advance(x, y, pose_at(path, station)[2] - math.pi / 2, 0.0, short)[:2]
 
     def _choice(
         self, shown: list[Suggestion], picked: PickedPath | None, state: VehicleState, now: float
