@@ -105,3 +105,11 @@ def test_it_slows_gently_for_a_car_that_comes_round_a_tight_bend():
     assert outcome.succeeded
     assert outcome.gate_interventions == 0
     assert outcome.max_accel_mps2 <= 2
+
+
+def test_it_does_not_cut_in_ahead_of_a_parked_car_that_pulls_away():
+    halt = "halt = {after_m = 0, decel_mps2 = 7, for_s = 15.4}\n"
+    run = set_off(corridor((90, 0, 0)), STREET + mover("car", 11, (28, 0), (150, 0)) + halt)
+    assert run.run(35, lambda: run.world.state.x > 70 or run.world.referee.contacts)
+    assert run.world.referee.contacts == 0
+    assert column(run, "y").max() > 2

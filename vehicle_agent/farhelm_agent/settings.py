@@ -99,6 +99,8 @@ class TrafficSettings:
     """How long a road user that has gone out of sight is still expected."""
     queueing_s: float = 10.0
     """A vehicle that stood for less than this is waited for, not driven round."""
+    pulling_away_s: float = 5.0
+    """For this long after it has set off, the path does not cut in ahead of a vehicle."""
     margin_m: float = 0.5
     """Passing a road user closer than this is a conflict. Scaled."""
     pedestrian_comfort_m: float = 1.5

@@ -18,6 +18,8 @@ _TRACK_ERROR_M = 0.35
 _PASSABLE_MPS = 2.2
 """Someone on foot or on a bicycle who is slower than this is passed where there is room."""
 _WINDOW_REACH_M = 10.0
+_SAME_WAY = 0.7
+_PULLING_AWAY_LENGTHS = 4
 
 
 def moving_outlines(predictions: list[Prediction], scale: float) -> list[Array]:
@@ -52,7 +54,7 @@ class Scenery:
     def _to_drive_round(
         self, prediction: Prediction, request: PlanRequest, guidance: Guidance
     ) -> Array | None:
-        """A parked road user's outline, or the stretch of road where a slow one will be passed."""
+        """A parked road user's outline, or the stretch of road where a slow one is passed."""
         motion, ego = prediction.manoeuvres[0], request.ego
         margin = self._settings.traffic.margin_m * self._scale if prediction.vulnerable else 0.0
         slow = prediction.vulnerable and prediction.track.speed < _PASSABLE_MPS * self._scale
@@ -60,6 +62,8 @@ class Scenery:
             rows = motion[:1]
         elif slow and prediction.along_reference:
             rows = self._while_passing(motion, request, guidance)
+        elif prediction.pulling_away:
+            rows = self._ahead_of_overtaken(motion, request, guidance)
         else:
             return None
         if not len(rows):
@@ -72,6 +76,15 @@ class Scenery:
             return None
         coordinates: Array = shapely.get_coordinates(outline)
         return coordinates
+
+    def _ahead_of_overtaken(self, motion: Path, request: PlanRequest, guidance: Guidance) -> Path:
+        """The way of a vehicle that sets off while it is passed. Its driver may not have looked."""
+        ego, (_, x, y, yaw, _) = request.ego, motion[0].tolist()
+        heading, length = ego.heading(guidance.reverse), self._profile.length_m
+        ahead = (x - ego.x) * math.cos(heading) + (y - ego.y) * math.sin(heading)
+        if math.cos(yaw - heading) < _SAME_WAY or not -2 * length < ahead < length:
+            return motion[:0]
+        return stretch(motion, 0.0, _PULLING_AWAY_LENGTHS * length, length)
 
     def _while_passing(self, motion: Path, request: PlanRequest, guidance: Guidance) -> Path:
         """The rows of a walk along the reference at which the vehicle would be abreast."""

@@ -21,6 +21,7 @@ class Sighting:
     """As last seen, with a speed that is not negative."""
     seen_at: float
     moved_at: float
+    stood_at: float = -math.inf
 
     @property
     def standing(self) -> bool:
@@ -73,7 +74,10 @@ class Perception:
             moved_at = before.moved_at if before else -math.inf
             if track.speed > 2 * _STANDING_MPS:
                 moved_at = tracks.stamp
-            kept[track.id] = Sighting(track, tracks.stamp, moved_at)
+            stood_at = before.stood_at if before else -math.inf
+            if track.speed < _STANDING_MPS:
+                stood_at = tracks.stamp
+            kept[track.id] = Sighting(track, tracks.stamp, moved_at, stood_at)
         self.sightings = kept
 
 

@@ -43,6 +43,8 @@ class Prediction:
     """It stands, and is not merely queueing."""
     along_reference: bool
     """It was predicted along the operator's reference."""
+    pulling_away: bool = False
+    """It stood a moment ago, so it will soon be faster than it is."""
 
     @property
     def body(self) -> Body:
@@ -104,7 +106,9 @@ class Predictor:
             manoeuvres = [*manoeuvres, straight[self._times <= _DRIFT_S]]
         queueing = not walking and now - sighting.moved_at < self._settings.queueing_s
         parked = sighting.standing and not queueing
-        return Prediction(track, manoeuvres, age < 0.25, parked, along_reference)
+        started = now - sighting.stood_at < self._settings.pulling_away_s
+        pulling_away = started and not sighting.standing and not walking
+        return Prediction(track, manoeuvres, age < 0.25, parked, along_reference, pulling_away)
 
     def _along_lanes(self, track: Track, distances: Array) -> list[Path]:
         manoeuvres: list[Path] = []
