@@ -232,12 +232,15 @@ class GoalMode(DrivingMode):
             self._replanned_at = now
             later = rolls_on and trouble is not None and trouble > errands[0].legs[0].length
             return partial(self._seek, self._scout(view), errands, int(later), rolls_on, view)
-        if now < max(self._replanned_at, self._looked_at) + _PATIENCE * period:
+        # Replanning as more of an obstacle comes into sight must not put off the skipping.
+        skippable = errands[0].complicated and errands[0].legs[1:] and errands[1:]
+        last = self._looked_at if skippable else max(self._replanned_at, self._looked_at)
+        if now < last + _PATIENCE * period:
             return None
         self._looked_at = now
         if motion and motion.held_up:
             return partial(self._get_past, errands, rolls_on, view)
-        if errands[0].complicated and errands[0].legs[1:] and errands[1:]:
+        if skippable:
             return partial(self._skip_first, errands, view)
         if errands[0].legs[1:] or any(errand.goal.failure for errand in errands):
             return partial(self._check_later_legs, errands, view)
