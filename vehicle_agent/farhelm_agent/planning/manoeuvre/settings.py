@@ -49,7 +49,16 @@ class Attempt:
 @dataclass(frozen=True)
 class SearchSettings:
     attempts: tuple[Attempt, ...] = (
-        Attempt(0.35, 1.5, 1.2, 2000, halvings=1, curves=3, curve_spread_m=7.0),
+        Attempt(
+            0.35,
+            1.8,
+            1.5,
+            2000,
+            halvings=1,
+            steering_shares=(0.0, 0.25, -0.25, 1.0, -1.0),
+            curves=3,
+            curve_spread_m=7.0,
+        ),
         Attempt(0.2, 1.2, 1.6, 1200),
         Attempt(0.2, 1.5, 1.6, 900, turning=1.0),
         Attempt(0.2, 1.2, 1.6, 900, turning=4.0),
@@ -64,9 +73,9 @@ class SearchSettings:
     time_step_s: float = 0.8
     window_m: float = 18.0
     """How far the search may stray beyond the box round the start and the goal."""
-    cell_share: float = 0.7
+    cell_share: float = 1.0
     """The side of the estimate's cells, as a share of a move."""
-    curve_range_m: float = 16.0
+    curve_range_m: float = 30.0
     """From this near, the goal is tried with Dubins and Reeds-Shepp curves."""
     speed_weight: float = 0.3
     """w_v. Costs are in metres of plain forward driving, so w_p is 1."""
@@ -160,12 +169,13 @@ class GoalSettings:
 PARKING = GoalSettings(
     search=SearchSettings(
         attempts=(
-            Attempt(0.15, 1.5, 1.8, 3000),
+            Attempt(0.15, 1.5, 1.8, 3000, steering_shares=(0.0, 0.4, -0.4, 1.0, -1.0)),
             Attempt(0.06, 1.0, 2.5, 8000, halvings=3),
             Attempt(0.02, 0.8, 2.5, 100_000, halvings=4, finer=2),
             Attempt(0.01, 0.5, 3.0, 200_000, halvings=4, finer=1, refine_range_m=math.inf),
         ),
         lock_share=0.99,
+        curve_range_m=16.0,
     ),
     control=ControlSettings(margin_m=0.15, steering_weight=2.0, max_nodes=240),
 )
