@@ -28,6 +28,15 @@ from farhelm_sim.parking.case import load_case
 
 _SEEDS = 5
 _RECORDED = 12
+_OTHER_STREETS = (
+    "BEL_Aarschot-chicane",
+    "DEU_Flensburg-crossing",
+    "DEU_Goeppingen-blocked",
+    "GRC_Perama-oncoming",
+    "ITA_CarpiCentro-blocked",
+    "PRI_Barceloneta-chicane",
+)
+"""The search's settings were not tuned on these."""
 _PATIENCE_S = 0.5
 _CHECK_EVERY_M = 0.1
 _USUAL_MARGIN_M = 0.15
@@ -133,3 +142,4 @@ def run() -> Iterator[Result]:
     util.setLogLevel(util.LogLevel.LOG_NONE)
     yield _compare("Parking search, TPCAP cases", list(_tpcap_cases()))
     yield _compare("Parking search, goal mode", spread(goal_drives()["searches"], _RECORDED))
+    yield _compare("Parking search, other streets", goal_drives(_OTHER_STREETS)["searches"])

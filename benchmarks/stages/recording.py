@@ -119,7 +119,9 @@ def virtual_drives() -> Recorded:
 
 
 @cache
-def goal_drives() -> Recorded:
+def goal_drives(
+    scenarios: tuple[str, ...] = ("FRA_Anglet-blocked", "car-park", "dead-end"),
+) -> Recorded:
     def posed(sqp: Sqp, program: Any, bounds: Any, guess: Any, iterations: int) -> Any:
         ours = isinstance(program, ControlProblem)
         return (sqp.settings, program, bounds, guess, iterations) if ours else None
@@ -133,4 +135,4 @@ def goal_drives() -> Recorded:
             _tap(ManoeuvrePlanner, "search", into["searches"], searched),
         ]
 
-    return _record("goal", "chomp", ["FRA_Anglet-blocked", "car-park", "dead-end"], taps)
+    return _record("goal", "chomp", list(scenarios), taps)
