@@ -51,8 +51,8 @@ class SearchSettings:
     attempts: tuple[Attempt, ...] = (
         Attempt(
             0.35,
-            1.8,
             1.5,
+            1.3,
             2000,
             halvings=1,
             steering_shares=(0.0, 0.25, -0.25, 1.0, -1.0),
