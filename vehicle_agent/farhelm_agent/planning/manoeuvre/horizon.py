@@ -38,6 +38,8 @@ _FLOOR_SHARE = 0.6
 _ROLLBACK_MPS = 0.15
 """Braking into a stop leaves no input that keeps v ≥ 0; the brakes see to that."""
 _SCHEDULE_SLACK_M = 0.05
+_SHUNTING_MPS = 1.8
+"""Above this the steering's rate is priced as the sideways jerk that it causes."""
 
 
 class Horizon:
@@ -100,7 +102,11 @@ class Horizon:
         floors = np.column_stack([floors, np.zeros(count)])
         floors[:_OUT_OF_REACH_NODES] = -np.inf
 
-        problem = ControlProblem(profile, self._settings, Aim(line, speeds, contacts, floors))
+        briskness = request.ego.speed**2 / (_SHUNTING_MPS**2 * self._scale)
+        calm = replace(
+            self._settings, steering_weight=self._settings.steering_weight * (1 + briskness**2)
+        )
+        problem = ControlProblem(profile, calm, Aim(line, speeds, contacts, floors))
         limits = node_limits(profile, count, max(request.speed_limit, speeds.max()), 1.0)
         limits[0, :, m.SPEED] = -_ROLLBACK_MPS
         limits[1, :_OUT_OF_REACH_NODES, m.SPEED] = np.inf
