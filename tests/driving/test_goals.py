@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,6 +15,10 @@ from tests.driving.streets import (
     shown_reason,
 )
 
+from farhelm_agent.geometry.path import CURVATURE
+from farhelm_agent.modes.goal_scout import Scout
+from farhelm_agent.planning.manoeuvre.settings import GoalSettings
+from farhelm_agent.world.lane_map import LaneMap
 from farhelm_protocol import Cancel, Engage, LinkShape, Pose
 from farhelm_protocol.messages.goal import (
     ConfirmGoal,
@@ -180,3 +185,13 @@ def test_the_papers_situations_are_driven_at_500_ms(name):
     assert scenario.goal_yaw is None or run.world.state.yaw == pytest.approx(
         scenario.goal_yaw, abs=0.15
     )
+
+
+def test_a_manoeuvre_asks_no_more_of_a_weak_steering_than_it_gives():
+    pilot = engaged(YARD).agent.pilot
+    view = pilot.view()
+    weak = replace(view, ego=replace(view.ego, steer_gain=0.7))
+    scout = Scout(pilot.profile, pilot.settings, GoalSettings(), LaneMap(()), weak)
+    legs = scout.way(Pose(x=0, y=12, yaw=3.14)).legs
+    sharpest = max(abs(leg.path[:, CURVATURE]).max() for leg in legs)
+    assert 0.5 < sharpest / pilot.profile.max_curvature < 0.78

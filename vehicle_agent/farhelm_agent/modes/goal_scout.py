@@ -1,7 +1,7 @@
 """The goal mode's slow work, from one snapshot of what the vehicle knows."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -30,6 +30,8 @@ from farhelm_protocol.messages import goal as wire
 
 _SHOWN_SPACING_M = 0.6
 _SHOWN_POINTS = 200
+_WEAK_STEERING = 0.9
+"""Below this gain, the lock that the search leaves for corrections no longer makes up for it."""
 _POLYGON_REACH_M = 36.0
 _POLYGON_TOLERANCES_M = (0.15, 0.3, 0.6, 1.2, 2.4)
 _POLYGON_POINTS = 400
@@ -57,6 +59,9 @@ class Scout:
         lanes: LaneMap,
         view: View,
     ) -> None:
+        if (gain := view.ego.steer_gain) < _WEAK_STEERING:
+            search = replace(settings.search, lock_share=gain * settings.search.lock_share)
+            settings = replace(settings, search=search)
         self._profile, self._agent, self._settings = profile, agent, settings
         self._lanes, self._view, self._scale = lanes, view, scale_of(profile)
         self._planner = ManoeuvrePlanner(profile, settings, agent.trajectory)
