@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+from functools import partial
 
 import pytest
 from tests.protocol import samples
@@ -62,7 +63,7 @@ def holds(operator, vehicle="car-1"):
     return bool(leases) and leases[-1].yours
 
 
-def on_both(test):
+def on_both(test, kinds=("in-process", "nats")):
     async def within(first, second):
         site = Site(first, second)
         async with contextlib.AsyncExitStack() as stack:
@@ -71,7 +72,7 @@ def on_both(test):
             async with asyncio.timeout(120):
                 await test(site)
 
-    @pytest.mark.parametrize("kind", ["in-process", "nats"])
+    @pytest.mark.parametrize("kind", kinds)
     def run(kind, tmp_path):
         if kind == "in-process":
             asyncio.run(within(*[LocalBackend(tmp_path)] * 2))
@@ -99,6 +100,23 @@ async def test_a_table_changes_only_from_the_revision_that_was_read(site):
     await site.until(lambda: theirs.entries == ours.entries)
     assert await theirs.swapped(key, b"from before the deletion", first) == "conflict"
     assert changes == [key] * 4
+
+
+@partial(on_both, kinds=["nats"])  # the in-process store writes at once
+async def test_a_rival_change_that_arrives_before_ours_is_sent_is_a_conflict(site):
+    ours, theirs = site.tables
+    loop, outcome = asyncio.get_running_loop(), asyncio.Queue()
+
+    async def held_up(work):
+        await site.until(lambda: "key" in ours.entries)
+        await work
+
+    loop.set_task_factory(lambda loop, work: asyncio.Task(held_up(work), loop=loop))
+    ours.swap("key", b"ours", 0, outcome.put_nowait)
+    loop.set_task_factory(None)
+    assert await theirs.swapped("key", b"theirs", 0) == "done"
+    assert await outcome.get() == "conflict"
+    assert ours.entries["key"].value == b"theirs"
 
 
 @on_both

@@ -32,7 +32,7 @@ class NatsTable(Table):
         self._bucket: KeyValue | None = None
         self._followed_to = 0
         self._progress = asyncio.Event()
-        self._swaps: set[asyncio.Task[None]] = set()
+        self._swaps: dict[asyncio.Task[None], tuple[str, asyncio.Event]] = {}
 
     async def load(self, jetstream: JetStreamContext) -> KeyValue.KeyWatcher:
         """Read the bucket afresh, and return what `follow` needs."""
@@ -55,20 +55,26 @@ class NatsTable(Table):
         try:
             async for change in watcher:
                 if change is not None:
-                    self._followed_to = change.revision or 0
-                    self._take(_plain(change.key), _entry_of(change))
+                    self._followed_to, key = change.revision or 0, _plain(change.key)
+                    # Swaps that the watchers start on hearing of this change wait for the next.
+                    waiting = [event for each, event in self._swaps.values() if each == key]
+                    self._take(key, _entry_of(change))
                     self._progress.set()
+                    for changed in waiting:
+                        changed.set()
         finally:
             self._bucket = None
 
     def swap(
         self, key: str, value: bytes | None, revision: int, then: Callable[[Outcome], None]
     ) -> None:
-        async def attempt(bucket: KeyValue) -> None:
+        async def attempt(bucket: KeyValue, changed: asyncio.Event) -> None:
             outcome: Outcome = "unreachable"
             try:
                 async with asyncio.timeout(SWAP_TIMEOUT_S):
-                    outcome = await self._write(bucket, key, value, revision)
+                    written = await _write(bucket, key, value, revision)
+                    await self._catch_up(changed, written or 0)
+                    outcome = "conflict" if written is None else "done"
             except (NatsError, TimeoutError, OSError):
                 pass
             finally:
@@ -81,31 +87,35 @@ class NatsTable(Table):
         elif value is None and revision == 0:
             then("done")
         else:
-            task = asyncio.create_task(attempt(self._bucket))
-            self._swaps.add(task)
-            task.add_done_callback(self._swaps.discard)
+            # Listen at once: a rival change may have been followed by the time the task starts.
+            changed = asyncio.Event()
+            task = asyncio.create_task(attempt(self._bucket, changed))
+            self._swaps[task] = key, changed
+            task.add_done_callback(self._swaps.pop)
 
-    async def _write(self, bucket: KeyValue, key: str, value: bytes | None, last: int) -> Outcome:
-        outcome: Outcome = "done"
-        before, written = self._followed_to, 0
-        try:
-            if value is None:
-                await bucket.delete(_stored(key), last)
-            elif last:
-                written = await bucket.update(_stored(key), value, last)
-            else:
-                written = await bucket.create(_stored(key), value)
-        except KeyWrongLastSequenceError:
-            outcome = "conflict"
-        except APIError as error:
-            if error.err_code not in _WRONG_REVISION:
-                raise
-            outcome = "conflict"
-        # Only `follow` changes the copy, so that it sees every change in the store's order.
-        while self._followed_to < max(written, before + 1):
+    async def _catch_up(self, changed: asyncio.Event, revision: int) -> None:
+        """Only `follow` changes the copy, so that it sees every change in the store's order."""
+        await changed.wait()
+        while self._followed_to < revision:
             self._progress.clear()
             await self._progress.wait()
-        return outcome
+
+
+async def _write(bucket: KeyValue, key: str, value: bytes | None, last: int) -> int | None:
+    """The new revision, 0 for a deletion, or None if the key is no longer at `last`."""
+    try:
+        if value is None:
+            await bucket.delete(_stored(key), last)
+            return 0
+        if last:
+            return await bucket.update(_stored(key), value, last)
+        return await bucket.create(_stored(key), value)
+    except KeyWrongLastSequenceError:
+        return None
+    except APIError as error:
+        if error.err_code not in _WRONG_REVISION:
+            raise
+        return None
 
 
 def _entry_of(change: KeyValue.Entry) -> Entry | None:
