@@ -1,6 +1,7 @@
 """Both MPC programs, set-up included, against the same programs on warm, sparse OSQP."""
 
 from collections.abc import Callable, Iterator
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy import sparse
 
 from farhelm_agent.planning.mpc import lateral, longitudinal
 from farhelm_agent.planning.mpc.batch import ControlProblem
+from farhelm_agent.planning.mpc.regulator import DRIFT, INPUT, TARGET
 
 _CYCLES = 600
 _TOLERANCES = (1e-1, 1e-2, 3e-3, 1e-3, 1e-4, 1e-5)
@@ -25,30 +27,30 @@ class SparseProgram:
     The slacks are scaled to a price of ½ s², which makes OSQP five times faster.
     """
 
-    def __init__(self, problem: ControlProblem, model: tuple[Any, ...]) -> None:
-        transitions, inputs, drifts = model[:3]
-        steps = len(inputs)
-        slacks = list(dict.fromkeys(bound.slack for bound in problem.bounds if bound.slack))
-        weights, step = np.tile(problem.state_weights, steps), np.arange(steps)
+    def __init__(self, problem: ControlProblem, used: Any) -> None:
+        """Only the sides that are `used`, by [bound, lower or upper], get rows."""
+        form, start, model, given_limits = problem
+        transitions, inputs, steps = model[:, :, :INPUT], model[:, :, INPUT], len(model)
+        slacks = list(dict.fromkeys(bound.slack for bound in form.bounds if bound.slack))
+        weights, step = np.tile(form.weights[:INPUT], steps), np.arange(steps)
         units = np.array([slack.quadratic for slack in slacks]) ** -0.5
         prices = units * [slack.linear for slack in slacks]
-        self.cost = np.concatenate([weights, [problem.input_weight] * steps, np.ones(len(slacks))])
-        self.linear = np.concatenate([-weights * problem.targets.ravel(), np.zeros(steps), prices])
+        targets = model[:, :, TARGET].ravel()
+        self.cost = np.concatenate([weights, [form.weights[INPUT]] * steps, np.ones(len(slacks))])
+        self.linear = np.concatenate([-weights * targets, np.zeros(steps), prices])
         # Entries are listed even where they are zero now, so that the pattern never changes.
         entries = [(4 * step + i, 4 * step + i, -1.0) for i in range(4)]
         entries += [(4 * step + i, 4 * steps + step, inputs[:, i]) for i in range(4)]
         for i, j in zip(*np.triu_indices(4), strict=True):
             entries.append((4 * step[1:] + i, 4 * step[:-1] + j, transitions[1:, i, j]))
-        given = -drifts
-        given[0] -= transitions[0] @ problem.start
+        given = -model[:, :, DRIFT]
+        given[0] -= transitions[0] @ start
         limits = [(given.ravel(), given.ravel())]
-        for bound in problem.bounds:
-            sides = [(bound.lower, bound.upper, 0.0)]
+        for bound, (lower, upper), wanted in zip(form.bounds, given_limits, used, strict=True):
+            sides = [(lower, upper, 0.0)]
             if bound.slack:
-                sides = [(bound.lower, np.inf, 1.0), (-np.inf, bound.upper, -1.0)]
+                sides = list(compress([(lower, np.inf, 1.0), (-np.inf, upper, -1.0)], wanted))
             for low, high, give in sides:
-                if np.ndim(low) == np.ndim(high) == 0 and np.isinf([low, high]).all():
-                    continue
                 rows = (3 + len(limits)) * steps + step
                 entries += [(rows, 4 * step + i, bound.output[i]) for i in np.nonzero(bound[0])[0]]
                 if give:
@@ -91,12 +93,12 @@ def _on_osqp(programs: list[SparseProgram], tolerance: float) -> tuple[Times, li
     return times, states
 
 
-def _one_program(
-    name: str, pose: Callable[..., ControlProblem], model_of: Callable[..., Any]
-) -> tuple[Times, Times, bool, str]:
+def _one_program(name: str, pose: Callable[..., ControlProblem]) -> tuple[Times, Times, bool, str]:
     ours, recorded = Times(), corridor_drives()[name][:_CYCLES]
     optima = [ours.of(lambda given: pose(*given).solve("daqp"), each)[1:] for each in recorded]
-    programs = [SparseProgram(pose(*each), model_of(*each)) for each in recorded]
+    problems = [pose(*each) for each in recorded]
+    used = np.isfinite([each.limits for each in problems]).any(axis=(0, 3))
+    programs = [SparseProgram(each, used) for each in problems]
     tried = []
     for tolerance in _TOLERANCES:
         peer, found = _on_osqp(programs, tolerance)
@@ -113,16 +115,8 @@ def _one_program(
 
 
 def run() -> Iterator[Result]:
-    along = _one_program(
-        "longitudinal",
-        longitudinal.longitudinal_problem,
-        lambda _, settings, *rest: longitudinal.model_of(settings.steps, settings.step_s),
-    )
-    across = _one_program(
-        "lateral",
-        lateral.lateral_problem,
-        lambda _, settings, start, path, *rest: lateral.model_of(path, settings.step_s),
-    )
+    along = _one_program("longitudinal", longitudinal.longitudinal_problem)
+    across = _one_program("lateral", lateral.lateral_problem)
     ours, peer = (Times(list(np.add(along[k].ms, across[k].ms))) for k in range(2))
     yield compared(
         "Both MPC programs",

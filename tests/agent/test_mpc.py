@@ -6,6 +6,7 @@ from tests.agent.scenes import CAR
 from farhelm_agent.planning.mpc import solvers
 from farhelm_agent.planning.mpc.lateral import feasible_start, lateral_problem, max_curvature_rate
 from farhelm_agent.planning.mpc.longitudinal import longitudinal_problem
+from farhelm_agent.planning.mpc.regulator import DRIFT, INPUT, TARGET
 from farhelm_agent.planning.speed_profile import SpeedProfile, Wall
 from farhelm_agent.settings import TrajectorySettings
 
@@ -44,20 +45,46 @@ def random_problems(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(15))
-def test_the_two_solvers_agree(seed):
-    for problem in random_problems(seed):
-        program = problem.program()
-        by_daqp, by_osqp = (problem.states(solve(program)) for solve in solvers.SOLVERS.values())
-        assert by_osqp[:, :3] == pytest.approx(by_daqp[:, :3], abs=5e-3)
+def written_out(problem):
+    """The program in the plain inputs with every row, and the states that a solution gives."""
+    form, start, model, limits = problem
+    size = len(form.linear)
+    state, states = np.column_stack([np.zeros((4, size)), start]), []
+    for k, step in enumerate(model):
+        state = step[:, :4] @ state
+        state[:, k] += step[:, INPUT]
+        state[:, -1] += step[:, DRIFT]
+        states.append(state)
+    forced, free = np.array(states)[..., :-1], np.array(states)[..., -1]
+    slacks = list(dict.fromkeys(bound.slack for bound in form.bounds if bound.slack))
+    hessian = np.diag([form.weights[4]] * STEPS + [slack.quadratic for slack in slacks])
+    hessian += np.einsum("ksi,s,ksj->ij", forced, form.weights[:4], forced)
+    linear = np.einsum("ksi,s,ks->i", forced, form.weights[:4], free - model[..., TARGET])
+    linear[STEPS:] = [slack.linear for slack in slacks]
+    far = np.full(STEPS, np.inf)
+    parts = [(np.eye(size)[STEPS:], np.zeros(len(slacks)), far[: len(slacks)])]
+    for (output, slack), given in zip(form.bounds, limits, strict=True):
+        rows, (low, high) = np.array(output) @ forced, given - free @ output
+        give = np.eye(size)[STEPS + slacks.index(slack)] if slack else 0
+        parts += [(rows + give, low, far), (rows - give, -far, high)]
+    rows, low, high = map(np.concatenate, zip(*parts, strict=True))
+    program = solvers.Program(hessian, linear, rows, *np.clip([low, high], -1e30, 1e30))
+    return program, lambda solution: np.vstack([start, free + forced @ solution])
 
 
 @pytest.mark.parametrize("seed", range(15))
-def test_rows_that_are_never_built_would_not_have_changed_the_optimum(seed):
+def test_both_solvers_find_the_optimum_of_the_plain_batch_form_with_every_row(seed):
     for problem in random_problems(seed):
-        whole = problem.states(solvers.solve_daqp(problem.program()))
+        program, states_of = written_out(problem)
+        whole = states_of(solvers.solve_daqp(program))
         assert problem.solve("daqp") == pytest.approx(whole, abs=1e-5)
         assert problem.solve("osqp")[:, :3] == pytest.approx(whole[:, :3], abs=5e-3)
+
+
+@pytest.mark.parametrize("value", [np.nan, np.inf])
+def test_a_start_that_is_no_number_is_unsolved(value):
+    with pytest.raises(solvers.UnsolvedError):
+        follow((value, 0, 0, 0)).solve("daqp")
 
 
 def test_the_other_solver_takes_over(monkeypatch):
@@ -82,15 +109,15 @@ def test_the_other_solver_takes_over(monkeypatch):
     ],
     ids=["along", "across"],
 )
-def test_the_batch_form_matches_integrating_the_model(problem, slope):
-    inputs = solvers.solve_daqp(problem.program())
+def test_the_optimum_matches_integrating_the_model(problem, slope):
+    optimum = problem.solve("daqp")
     states = [problem.start]
-    for held in inputs[:STEPS]:
+    for held in np.diff(optimum[:, 3]) / STEP_S:
         step = solve_ivp(
             lambda _, x, u=held: slope(x, u), (0, STEP_S), states[-1], rtol=1e-10, atol=1e-12
         )
         states.append(step.y[:, -1])
-    assert problem.states(inputs) == pytest.approx(np.array(states), abs=1e-6)
+    assert optimum == pytest.approx(np.array(states), abs=1e-6)
 
 
 @pytest.mark.parametrize(

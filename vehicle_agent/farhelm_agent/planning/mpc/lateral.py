@@ -4,19 +4,21 @@ The states are the offset, the heading error, the curvature and its rate. Keepin
 error makes the path's curvature the disturbance, and leaves nothing to unwrap.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from farhelm_agent.compiled import Array, kernel
 from farhelm_agent.geometry.body import scale_of
 from farhelm_agent.geometry.path import CURVATURE, HEADING, Path, S
-from farhelm_agent.planning.mpc.batch import Bound, ControlProblem, Slack, condense
+from farhelm_agent.planning.mpc.batch import Bound, ControlProblem, Form, Slack
+from farhelm_agent.planning.mpc.regulator import COLUMNS, DRIFT, INPUT, TARGET
 from farhelm_agent.settings import TrajectorySettings
 from farhelm_protocol import VehicleProfile
 
 OFFSET, HEADING_ERROR, BEND, BEND_RATE = range(4)
 
-_STATE_WEIGHTS = np.array([10.0, 20.0, 60.0, 8.0])
-_INPUT_WEIGHT = 0.2
+_WEIGHTS = np.array([10.0, 20.0, 60.0, 8.0, 0.2])
 _SWAY_SHARE = 0.93
 """Of the comfort limit, what a plan uses across. The rest is left for the tracker."""
 
@@ -27,26 +29,54 @@ def max_curvature_rate(profile: VehicleProfile) -> float:
 
 
 @kernel
-def model_of(along: Path, t: float) -> tuple[Array, Array, Array, Array]:
-    """Each step's transition, input and drift, and the state wanted after it."""
-    steps = len(along) - 1
-    transitions = np.zeros((steps, 4, 4))
-    inputs, drifts, targets = np.zeros((steps, 4)), np.zeros((steps, 4)), np.zeros((steps, 4))
-    for k in range(steps):
+def _model_of(along: Path, t: float) -> Array:
+    model = np.zeros((len(along) - 1, 4, COLUMNS))
+    for k in range(len(model)):
         run, turned = along[k + 1, S] - along[k, S], along[k + 1, HEADING] - along[k, HEADING]
         for i in range(4):
-            transitions[k, i, i] = 1.0
-        transitions[k, OFFSET, HEADING_ERROR] = transitions[k, HEADING_ERROR, BEND] = run
-        transitions[k, OFFSET, BEND] = run * run / 2
-        transitions[k, OFFSET, BEND_RATE] = run * run * t / 6
-        transitions[k, HEADING_ERROR, BEND_RATE] = run * t / 2
-        transitions[k, BEND, BEND_RATE] = t
-        inputs[k, OFFSET], inputs[k, HEADING_ERROR] = run * run * t * t / 24, run * t * t / 6
-        inputs[k, BEND], inputs[k, BEND_RATE] = t * t / 2, t
-        drifts[k, OFFSET], drifts[k, HEADING_ERROR] = -run * turned / 2, -turned
-        targets[k, BEND] = along[k + 1, CURVATURE]
-        targets[k, BEND_RATE] = (along[k + 1, CURVATURE] - along[k, CURVATURE]) / t
-    return transitions, inputs, drifts, targets
+            model[k, i, i] = 1.0
+        model[k, OFFSET, HEADING_ERROR] = model[k, HEADING_ERROR, BEND] = run
+        model[k, OFFSET, BEND] = run * run / 2
+        model[k, OFFSET, BEND_RATE] = run * run * t / 6
+        model[k, HEADING_ERROR, BEND_RATE] = run * t / 2
+        model[k, BEND, BEND_RATE] = t
+        model[k, OFFSET, INPUT] = run * run * t * t / 24
+        model[k, HEADING_ERROR, INPUT] = run * t * t / 6
+        model[k, BEND, INPUT], model[k, BEND_RATE, INPUT] = t * t / 2, t
+        model[k, OFFSET, DRIFT], model[k, HEADING_ERROR, DRIFT] = -run * turned / 2, -turned
+        model[k, BEND, TARGET] = along[k + 1, CURVATURE]
+        model[k, BEND_RATE, TARGET] = (along[k + 1, CURVATURE] - along[k, CURVATURE]) / t
+    return model
+
+
+@lru_cache(maxsize=16)
+def _form(steps: int, scale: float, *levers: float) -> Form:
+    comfort = Slack("comfort", 30 / scale, 60 / scale**2)
+    safety = Slack("safety", 2e3 / scale, 1e4 / scale**2)
+    sway = Slack("sway", 600 * scale, 1e4 * scale**2)
+    bounds = [Bound((0, 0, 1, 0)), Bound((0, 0, 0, 1)), Bound((0, 0, 1, 0), sway)]
+    bounds += [Bound((1, lever, 0, 0), slack) for lever in levers for slack in (safety, comfort)]
+    return Form(steps, (_WEIGHTS * scale ** np.array([-2, 0, 2, 2, 2])).tolist(), bounds)
+
+
+@kernel
+def _limits(
+    along: Path, t: float, lock: float, rate: float, sway: float, safe: Array, comfort: Array
+) -> Array:
+    """In the order of the form's bounds."""
+    steps, levers, _ = safe.shape
+    limits = np.empty((3 + 2 * levers, 2, steps))
+    for k in range(steps):
+        # A path may turn at once, when it is too late to slow for it. Then the turn is taken wider.
+        sharpest = sway / max((along[k + 1, S] - along[k, S]) / t, 1e-3) ** 2
+        for side in range(2):
+            sign = 2 * side - 1
+            limits[0, side, k], limits[1, side, k] = sign * lock, sign * rate
+            limits[2, side, k] = sign * (np.inf if sharpest >= lock else sharpest)
+            for i in range(levers):
+                limits[3 + 2 * i, side, k] = safe[k, i, side]
+                limits[4 + 2 * i, side, k] = comfort[k, i, side]
+    return limits
 
 
 def lateral_problem(
@@ -63,26 +93,14 @@ def lateral_problem(
     `safe` and `comfort` are indexed [step − 1, lever, right or left], and bound how far the body
     point that lies a lever ahead of the axle may be from where the path would put it (3.37).
     """
-    transitions, inputs, drifts, targets = model_of(along, settings.step_s)
-    free, forced = condense(transitions, inputs, drifts, start)
-
-    scale, rate = scale_of(profile), max_curvature_rate(profile)
-    comfort_slack = Slack("comfort", 30 / scale, 60 / scale**2)
-    safety_slack = Slack("safety", 2e3 / scale, 1e4 / scale**2)
-    # A path may turn at once, when it is too late to slow for it. Then the turn is taken wider.
-    speeds = np.maximum(np.diff(along[:, S]) / settings.step_s, 1e-3)
-    sharpest = _SWAY_SHARE * settings.comfort_accel_mps2 / speeds**2
-    sharpest[sharpest >= profile.max_curvature] = np.inf
-    bounds = [
-        Bound((0, 0, 1, 0), -profile.max_curvature, profile.max_curvature),
-        Bound((0, 0, 0, 1), -rate, rate),
-        Bound((0, 0, 1, 0), -sharpest, sharpest, Slack("sway", 600 * scale, 1e4 * scale**2)),
-    ]
-    for i, lever in enumerate(levers.tolist()):
-        bounds.append(Bound((1, lever, 0, 0), safe[:, i, 0], safe[:, i, 1], safety_slack))
-        bounds.append(Bound((1, lever, 0, 0), comfort[:, i, 0], comfort[:, i, 1], comfort_slack))
-    weights = _STATE_WEIGHTS * (scale**-2, 1.0, scale**2, scale**2)
-    return ControlProblem(start, free, forced, targets, weights, _INPUT_WEIGHT * scale**2, bounds)
+    step, sway = settings.step_s, _SWAY_SHARE * settings.comfort_accel_mps2
+    lock, rate = profile.max_curvature, max_curvature_rate(profile)
+    return ControlProblem(
+        _form(len(safe), scale_of(profile), *levers.tolist()),
+        start,
+        _model_of(along, step),
+        _limits(along, step, lock, rate, sway, safe, comfort),
+    )
 
 
 def feasible_start(profile: VehicleProfile, step_s: float, start: Array) -> Array:

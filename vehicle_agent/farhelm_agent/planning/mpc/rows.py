@@ -3,14 +3,15 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from farhelm_agent.compiled import Array, kernel
+from farhelm_agent.compiled import Array, borrowing_kernel, kernel
+from farhelm_agent.planning.mpc.regulator import roll_out, slopes
 
 _TOLERANCE = 1e-7
 _UNBOUNDED = 1e30
 """Infinity, to both solvers."""
 
 
-@kernel
+@borrowing_kernel
 def _heed(
     states: Array,
     solution: Array,
@@ -39,23 +40,23 @@ def _heed(
 
 
 @kernel
-def inequalities(
-    free: Array,
-    forced: Array,
+def _inequalities(
+    model: Array,
+    states: Array,
+    solution: Array,
     outputs: Array,
     limits: Array,
     columns: NDArray[np.int64],
     heeded: NDArray[np.bool_],
-    size: int,
 ) -> tuple[Array, Array, Array]:
     """The slacks' signs, then the finite `limits` that are `heeded`, both [bound, side, step].
 
     A soft bound has its slack in one of the `columns`, and needs a row for each side.
     """
-    steps, states = free.shape
+    steps, size = len(model), len(solution)
     most = count = size - steps
     for each in heeded.flat:
-        most += each
+        most += int(each)
     rows, lower, upper = np.zeros((most, size)), np.empty(most), np.empty(most)
     for i in range(count):
         rows[i, steps + i], lower[i], upper[i] = 1.0, 0.0, _UNBOUNDED
@@ -68,32 +69,33 @@ def inequalities(
                 high = limits[i, 1, k] if heeded[i, 1, k] and side == 0 else np.inf
                 if low == -np.inf and high == np.inf:
                     continue
-                for state in range(states):
-                    weight = outputs[i, state]
-                    if weight != 0:
-                        low, high = low - weight * free[k, state], high - weight * free[k, state]
-                        for j in range(k + 1):
-                            rows[count, j] += weight * forced[k, state, j]
+                slopes(model, outputs[i], k, rows[count])
+                free = 0.0  # the output with no input
+                for state in range(4):
+                    free += outputs[i, state] * states[k + 1, state]
+                for j in range(k + 1):
+                    free -= rows[count, j] * solution[j]
                 if soft:
                     rows[count, columns[i]] = 2 * side - 1
-                lower[count], upper[count] = max(low, -_UNBOUNDED), min(high, _UNBOUNDED)
+                lower[count] = max(low - free, -_UNBOUNDED)
+                upper[count] = min(high - free, _UNBOUNDED)
                 count += 1
     return rows[:count], lower[:count], upper[:count]
 
 
 @kernel
 def tightened(
-    states: Array,
+    model: Array,
     solution: Array,
-    free: Array,
-    forced: Array,
     outputs: Array,
-    limits: Array,
     columns: NDArray[np.int64],
+    limits: Array,
     heeded: NDArray[np.bool_],
     neighbours: int,
+    states: Array,
 ) -> tuple[Array, Array, Array] | None:
-    """The inequalities for the next attempt, or None if the solution breaks no new limit."""
+    """Fills in the solution's `states`. The next attempt's rows, if they break a new limit."""
+    roll_out(model, solution, states)
     if _heed(states, solution, outputs, limits, columns, heeded, neighbours):
-        return inequalities(free, forced, outputs, limits, columns, heeded, len(solution))
+        return _inequalities(model, states, solution, outputs, limits, columns, heeded)
     return None
