@@ -102,12 +102,8 @@ class Intervals(NamedTuple):
         d_terms, d_rows = np.empty((count, 10, WINDOW)), np.empty((count, ROWS, WINDOW))
         turning, forces = np.empty((count, 2, _PRODUCTS, WINDOW)), 2 * weights * self.terms
         _differentiate(self, forces, multipliers, d_terms, d_rows, turning)
-        # Half of the Hessian is gathered, and its transpose added.
-        stiffness = weights.copy()
-        stiffness[:, :2] += multipliers[:, GRIP, None]
-        half = (stiffness[..., None] * d_terms).transpose(0, 2, 1) @ d_terms
-        half += turning[:, 0].transpose(0, 2, 1) @ turning[:, 1]
-        return (forces[:, None, :] @ d_terms)[:, 0], d_rows, half + half.transpose(0, 2, 1)
+        gradients, blocks = _gathered(weights, forces, multipliers, d_terms, turning)
+        return gradients, d_rows, blocks
 
 
 @kernel
@@ -193,3 +189,30 @@ def _differentiate(
                 products[k, 0, 6 + axis, i] = at_end / 2
                 products[k, 1, 4 + axis, i] = MIDDLE[axis, i]
                 products[k, 1, 6 + axis, i] = END[axis, i]
+
+
+@kernel
+def _gathered(
+    weights: Array, forces: Array, multipliers: Array, d_terms: Array, products: Array
+) -> tuple[Array, Array]:
+    """Each window's gradient and Hessian. Half of that is gathered, and its transpose added."""
+    gradients, blocks = np.zeros((len(weights), WINDOW)), np.zeros((len(weights), WINDOW, WINDOW))
+    for k in range(len(weights)):
+        for term in range(weights.shape[1]):
+            stiffness = weights[k, term] + (multipliers[k, GRIP] if term < 2 else 0.0)
+            for i in range(WINDOW):
+                slope = d_terms[k, term, i]
+                if slope != 0:
+                    gradients[k, i] += forces[k, term] * slope
+                    for j in range(WINDOW):
+                        blocks[k, i, j] += stiffness * slope * d_terms[k, term, j]
+        for product in range(_PRODUCTS):
+            for i in range(WINDOW):
+                slope = products[k, 1, product, i]
+                if slope != 0:
+                    for j in range(WINDOW):
+                        blocks[k, i, j] += slope * products[k, 0, product, j]
+        for i in range(WINDOW):
+            for j in range(i + 1):
+                blocks[k, i, j] = blocks[k, j, i] = blocks[k, i, j] + blocks[k, j, i]
+    return gradients, blocks

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from farhelm_agent.compiled import Array, kernel
+from farhelm_agent.compiled import Array, borrowing_kernel, kernel
 from farhelm_agent.planning.sqp.program import Indices
 
 _X, _Y, _COS, _SIN, _LENGTH, _FIRST_SLOPE, _LAST_SLOPE = range(7)
@@ -39,14 +39,14 @@ def segments_of(first: Array, last: Array, first_tangents: Array, last_tangents:
     )
 
 
-@kernel
+@borrowing_kernel
 def _local(segments: Array, k: int, east: float, north: float) -> tuple[float, float]:
     dx, dy = east - segments[k, _X], north - segments[k, _Y]
     cos, sin = segments[k, _COS], segments[k, _SIN]
     return dx * cos + dy * sin, dy * cos - dx * sin
 
 
-@kernel
+@borrowing_kernel
 def _measure(segments: Array, k: int, east: float, north: float, plain: bool, out: Array) -> None:
     """Rows DISTANCE and SHARE (λ) of `out` get value, gradient and Hessian.
 
@@ -77,7 +77,7 @@ def _measure(segments: Array, k: int, east: float, north: float, plain: bool, ou
         out[row, 6] = f_xx + f_yy - out[row, 3]
 
 
-@kernel
+@borrowing_kernel
 def _lies(segments: Array, k: int, x: float, y: float) -> int:
     """-1 before the segment's first pseudo-normal, 1 past its last, and 0 between them."""
     if x + segments[k, _FIRST_SLOPE] * y < 0:
@@ -109,6 +109,27 @@ def to_line(segments: Array, points: Array, feet: Indices, values: Array) -> tup
     return offsets, at_feet
 
 
+@borrowing_kernel
+def _facing(
+    segments: Array, first: int, end: int, k: int, east: float, north: float, within: float
+) -> tuple[int, float, bool]:
+    """A polygon's segment to measure from, the height above it, and whether the point is inside.
+
+    The walk starts at `k`, and ends early if the polygon proves to be further than `within`.
+    """
+    best, height = k, -np.inf
+    for _ in range(end - first):
+        x, y = _local(segments, k, east, north)
+        # Outside, one segment's pseudo-normals enclose the point. Inside they cross, and the
+        # nearest edge is taken instead.
+        if y >= within or (y > 0 and _lies(segments, k, x, y) == 0):
+            return k, y, False
+        if y > height:
+            best, height = k, y
+        k = k + 1 if k + 1 < end else first
+    return best, height, True
+
+
 @kernel
 def to_polygons(polygons: Polygons, poses: Array, levers: Array, reach: float, out: Array) -> None:
     """From each circle's centre to the nearest polygon of its interval, and at most `reach`.
@@ -116,36 +137,37 @@ def to_polygons(polygons: Polygons, poses: Array, levers: Array, reach: float, o
     `poses` is [interval, circle, x y heading]. `out` must be zero. It gets the distance, its
     gradient by the pose and its 3 × 3 Hessian.
     """
-    segments, discs, found = polygons.segments, polygons.discs, np.empty((2, 7))
+    segments, starts, discs, spans = polygons
+    # Neighbouring circles face the same polygon and segments, so those are tried first.
+    found, faced, nearest = np.empty((2, 7)), starts.copy(), 0
     for i in range(poses.shape[0]):
+        first, end = spans[i, 0], spans[i, 1]
         for j in range(len(levers)):
             row = out[i, j]
             row[0] = reach
-            if polygons.spans[i, 0] == polygons.spans[i, 1]:
+            if first == end:
                 continue
             ahead, aside = (
                 levers[j] * math.cos(poses[i, j, 2]),
                 levers[j] * math.sin(poses[i, j, 2]),
             )
             east, north = poses[i, j, 0] + ahead, poses[i, j, 1] + aside
-            for p in range(polygons.spans[i, 0], polygons.spans[i, 1]):
+            likely = nearest if first <= nearest < end else first
+            for turn in range(likely, likely + end - first):
+                p = turn if turn < end else turn - end + first
                 dx, dy, within = east - discs[p, 0], north - discs[p, 1], discs[p, 2] + row[0]
                 if dx * dx + dy * dy > within * within:
                     continue
-                # Outside, one segment's pseudo-normals enclose the point. Inside they cross, and
-                # the nearest edge is taken instead.
-                best, height, inside = 0, -np.inf, True
-                for k in range(polygons.starts[p], polygons.starts[p + 1]):
-                    x, y = _local(segments, k, east, north)
-                    if y > 0 and _lies(segments, k, x, y) == 0:
-                        best, inside = k, False
-                        break
-                    if y > height:
-                        best, height = k, y
-                _measure(segments, best, east, north, inside, found)
+                faced[p], height, inside = _facing(
+                    segments, starts[p], starts[p + 1], faced[p], east, north, row[0]
+                )
+                if height >= row[0]:
+                    continue
+                _measure(segments, faced[p], east, north, inside, found)
                 value, d_x, d_y = found[DISTANCE, 0], found[DISTANCE, 1], found[DISTANCE, 2]
                 if value >= row[0]:
                     continue
+                nearest = p
                 d_xx, d_xy, d_yy = found[DISTANCE, 3], found[DISTANCE, 4], found[DISTANCE, 6]
                 row[0], row[1], row[2], row[3] = value, d_x, d_y, d_y * ahead - d_x * aside
                 row[4], row[5], row[7], row[8] = d_xx, d_xy, d_xy, d_yy

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from farhelm_agent.compiled import Array, kernel
+from farhelm_agent.compiled import Array, borrowing_kernel, kernel
 from farhelm_agent.planning.sqp.envelope import Envelope, solve
 from farhelm_agent.planning.sqp.program import Indices
 
@@ -29,7 +29,7 @@ class Rows(NamedTuple):
     """How far a row yields for each unit of its multiplier."""
 
 
-@kernel
+@borrowing_kernel
 def row_times(rows: Rows, row: int, vector: Array) -> float:
     total = 0.0
     for k in range(np.uint64(rows.starts[row]), np.uint64(rows.starts[row + 1])):
@@ -37,13 +37,13 @@ def row_times(rows: Rows, row: int, vector: Array) -> float:
     return total
 
 
-@kernel
+@borrowing_kernel
 def add_row(rows: Rows, row: int, weight: float, vector: Array) -> None:
     for k in range(rows.starts[row], rows.starts[row + 1]):
         vector[rows.columns[k]] += weight * rows.values[k]
 
 
-@kernel
+@borrowing_kernel
 def _let_go(schur: Array, active: Indices, count: int, place: int) -> None:
     """Removes a row from the active set, and rotates its factor back into a triangle."""
     for i in range(place, count - 1):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from farhelm_agent.compiled import Array, kernel
+from farhelm_agent.compiled import Array, borrowing_kernel
 from farhelm_agent.planning.sqp.program import Indices
 
 
@@ -28,7 +28,7 @@ class Envelope(NamedTuple):
         return Envelope(firsts, np.cumsum(diagonal - firsts + 1) - 1 - diagonal)
 
 
-@kernel
+@borrowing_kernel
 def _dot(left: Array, first: int, right: Array, other: int, count: int) -> float:
     total = 0.0
     for k in range(count):
@@ -37,7 +37,7 @@ def _dot(left: Array, first: int, right: Array, other: int, count: int) -> float
     return total
 
 
-@kernel
+@borrowing_kernel
 def factorise(envelope: Envelope, matrix: Array) -> bool:
     """Cholesky in place, with the diagonal inverted. False if it is not positive definite."""
     firsts, bases = envelope
@@ -55,7 +55,7 @@ def factorise(envelope: Envelope, matrix: Array) -> bool:
     return True
 
 
-@kernel
+@borrowing_kernel
 def solve(envelope: Envelope, factor: Array, vector: Array) -> None:
     """In place."""
     firsts, bases = envelope
@@ -69,7 +69,7 @@ def solve(envelope: Envelope, factor: Array, vector: Array) -> None:
             vector[np.uint64(j)] -= value * factor[np.uint64(base + j)]
 
 
-@kernel
+@borrowing_kernel
 def quadratic_form(envelope: Envelope, matrix: Array, vector: Array) -> float:
     firsts, bases = envelope
     total = 0.0

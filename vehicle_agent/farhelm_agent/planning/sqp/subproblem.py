@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from farhelm_agent.compiled import Array, kernel
+from farhelm_agent.compiled import Array, borrowing_kernel, kernel
 from farhelm_agent.planning.sqp.active_set import Rows, add_row, minimise, row_times
 from farhelm_agent.planning.sqp.envelope import Envelope, factorise, quadratic_form
 from farhelm_agent.planning.sqp.program import Bounds, Indices, Sparsity
@@ -108,7 +108,7 @@ def _gather(
     return factorise(envelope, hessian.copy())
 
 
-@kernel
+@borrowing_kernel
 def _add_spring(bases: Indices, rows: Rows, row: int, matrix: Array) -> None:
     """Gives an equality that is not elastic its own small give, and adds its stiffness."""
     first, last, length = rows.starts[row], rows.starts[row + 1], 1.0
