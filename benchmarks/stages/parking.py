@@ -55,7 +55,7 @@ def _is_free(
 
 def _margin_kept(sketch: Sketch) -> float:
     """The least clearance along our path, or a little less."""
-    edges, profile = sketch.ground.site.edges, sketch.ground.profile
+    edges, profile = sketch.ground.site.edges, sketch.ground.book.profile
     gaps = [
         clearances(edges, Body.of(profile, arcs.reverse), arcs.path).min()
         for arcs in arcs_of(sketch.start, sketch.found.moves, _CHECK_EVERY_M)

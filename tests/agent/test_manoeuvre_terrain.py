@@ -14,7 +14,9 @@ from farhelm_agent.geometry.body import Body
 from farhelm_agent.planning.manoeuvre import clearance, estimate, lane_lines, terrain, voronoi
 from farhelm_agent.planning.manoeuvre.ground import Ground
 from farhelm_agent.planning.manoeuvre.moves import Place
+from farhelm_agent.planning.manoeuvre.rulebook import Rulebook
 from farhelm_agent.planning.manoeuvre.site import site_among
+from farhelm_agent.settings import TrajectorySettings
 from farhelm_agent.vehicle import Lane, Track
 from farhelm_protocol import UNKNOWN
 
@@ -30,7 +32,12 @@ def interpreted(monkeypatch):
 
 
 def ground_among(obstacles, window=WINDOW, lanes=()):
-    return Ground(CAR, SETTINGS, site_among(CAR, obstacles, window), [(10.0, 0.0)], lanes)
+    return Ground(
+        Rulebook(CAR, SETTINGS, TrajectorySettings()),
+        site_among(CAR, obstacles, window),
+        [(10.0, 0.0)],
+        lanes,
+    )
 
 
 def test_the_standing_voronoi_field_follows_the_papers_formula():

@@ -13,7 +13,8 @@ def nearest_on(
     x: float, y: float, ax: float, ay: float, bx: float, by: float
 ) -> tuple[float, float]:
     dx, dy = bx - ax, by - ay
-    share = min(max(((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy + 1e-18), 0.0), 1.0)
+    share = ((x - ax) * dx + (y - ay) * dy) * (1 / (dx * dx + dy * dy + 1e-18))
+    share = min(max(share, 0.0), 1.0)
     return ax + share * dx, ay + share * dy
 
 
@@ -27,23 +28,38 @@ def bucketed(
     and y of one end, then of the other.
     """
     rows, columns = int(height / bucket) + 1, int(width / bucket) + 1
-    spans, members = np.zeros((rows, columns, 2), np.int32), np.empty(0, np.int32)
-    for listing in (False, True):
-        for k in range(len(segments)):
-            ax, ay = segments[k, 0] - x, segments[k, 1] - y
-            bx, by = segments[k, 2] - x, segments[k, 3] - y
-            south, north = (min(ay, by) - radius) / bucket, (max(ay, by) + radius) / bucket
-            west, east = (min(ax, bx) - radius) / bucket, (max(ax, bx) + radius) / bucket
-            for row in range(max(int(south + 0.5), 0), min(int(north + 0.5), rows)):
-                for column in range(max(int(west + 0.5), 0), min(int(east + 0.5), columns)):
-                    middle_x, middle_y = (column + 0.5) * bucket, (row + 0.5) * bucket
-                    near_x, near_y = nearest_on(middle_x, middle_y, ax, ay, bx, by)
-                    if (near_x - middle_x) ** 2 + (near_y - middle_y) ** 2 <= radius**2:
-                        if listing:
-                            members[spans[row, column, 1]] = k
-                        spans[row, column, 1] += 1
-        if not listing:
-            members = np.empty(_lay_out(spans), np.int32)
+    spans, per_metre, most = np.zeros((rows, columns, 2), np.int32), 1 / bucket, 1
+    boxes = np.empty((len(segments), 2, 2), np.int32)
+    for k in range(len(segments)):
+        cells = 1
+        for axis, (origin, size) in enumerate(((x, columns), (y, rows))):
+            a, b = segments[k, axis] - origin, segments[k, axis + 2] - origin
+            boxes[k, axis, 0] = min(max((min(a, b) - radius) * per_metre + 0.5, 0.0), size)
+            boxes[k, axis, 1] = min(max((max(a, b) + radius) * per_metre + 0.5, 0.0), size)
+            cells *= boxes[k, axis, 1] - boxes[k, axis, 0]
+        most += cells
+    pairs, count = np.empty((most, 3), np.int32), 0
+    for k in range(len(segments)):
+        ax, ay, bx, by = (
+            segments[k, 0] - x,
+            segments[k, 1] - y,
+            segments[k, 2] - x,
+            segments[k, 3] - y,
+        )
+        for row in range(boxes[k, 1, 0], boxes[k, 1, 1]):
+            for column in range(boxes[k, 0, 0], boxes[k, 0, 1]):
+                middle_x, middle_y = (column + 0.5) * bucket, (row + 0.5) * bucket
+                near_x, near_y = nearest_on(middle_x, middle_y, ax, ay, bx, by)
+                # No branch, as none could be predicted.
+                near = (near_x - middle_x) ** 2 + (near_y - middle_y) ** 2 <= radius**2
+                pairs[count, 0], pairs[count, 1], pairs[count, 2] = row, column, k
+                spans[row, column, 1] += near
+                count += near
+    members = np.empty(_lay_out(spans), np.int32)
+    for pair in range(count):
+        row, column = pairs[pair, 0], pairs[pair, 1]
+        members[spans[row, column, 1]] = pairs[pair, 2]
+        spans[row, column, 1] += 1
     return spans, members
 
 

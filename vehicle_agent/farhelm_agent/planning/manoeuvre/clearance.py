@@ -41,7 +41,9 @@ def room_at(field: Field, x: float, y: float) -> float:
     row, column = (y - field.y) * per_metre, (x - field.x) * per_metre
     if not (0 <= row < field.values.shape[0] and 0 <= column < field.values.shape[1]):
         return 0.0
-    return float(field.values[int(row), int(column)]) + SHORTFALL_CELLS * field.resolution
+    return (
+        float(field.values[np.uint32(row), np.uint32(column)]) + SHORTFALL_CELLS * field.resolution
+    )
 
 
 @borrowing_kernel
@@ -105,7 +107,7 @@ def clearance(edges: Edges, body: Body, x: float, y: float, heading: float) -> f
         row = (y + lever * sin - field.y) * per_metre
         if not (0 <= row < rows and 0 <= column < columns):
             return 0.0
-        bound = min(bound, field.values[int(row), int(column)])
+        bound = min(bound, field.values[np.uint32(row), np.uint32(column)])
     if bound <= -field.resolution:
         return 0.0
     bound -= math.sqrt(body.half_width**2 + (half / _CIRCLES) ** 2)
@@ -114,12 +116,24 @@ def clearance(edges: Edges, body: Body, x: float, y: float, heading: float) -> f
     i, j = int((y - field.y) / edges.bucket), int((x - field.x) / edges.bucket)
     squared = (edges.reach + edges.thickness) ** 2
     for member in range(edges.spans[i, j, 0], edges.spans[i, j, 1]):
-        ax, ay, bx, by = segment_from(edges.segments, edges.members[member], x, y, cos, sin)
+        segment = np.uint32(edges.members[np.uint32(member)])
+        ax, ay, bx, by = segment_from(edges.segments, int(segment), x, y, cos, sin)
         if max(_box_bound(half, body.half_width, ax, ay, bx, by), 0.0) ** 2 < squared:
             squared = min(squared, _squared_gap(half, body.half_width, ax, ay, bx, by))
     if squared == (edges.reach + edges.thickness) ** 2:
         return edges.reach
     return math.sqrt(squared) - edges.thickness
+
+
+@kernel
+def clearance_at_both(
+    edges: Edges, body: Body, first: tuple[float, ...], second: tuple[float, ...]
+) -> tuple[float, float]:
+    """For two poses, as one call from Python costs more than both tests."""
+    return (
+        clearance(edges, body, first[0], first[1], first[2]),
+        clearance(edges, body, second[0], second[1], second[2]),
+    )
 
 
 @kernel

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from farhelm_agent.compiled import borrowing_kernel, kernel
+from farhelm_agent.geometry.body import Body
 from farhelm_agent.planning.free_space import Field
 from farhelm_agent.planning.manoeuvre.buckets import Indices
-from farhelm_agent.planning.manoeuvre.clearance import room_at
+from farhelm_agent.planning.manoeuvre.clearance import Edges, room_at
 from farhelm_agent.planning.manoeuvre.lane_lines import HEADINGS
 from farhelm_agent.planning.manoeuvre.moves import Place
 from farhelm_agent.planning.manoeuvre.terrain import Terrain, lane_toll, place_toll
@@ -56,6 +57,15 @@ class Estimate(NamedTuple):
     """With −1 the way is driven from the target instead."""
 
 
+@borrowing_kernel
+def disc_for(edges: Edges, body: Body, margin: float, room: float, cell: float) -> Disc:
+    """What the estimate takes the vehicle for, where an end of the way has this `room`."""
+    spare, resolution = min(margin, room) + edges.thickness, edges.distances.resolution
+    # The raster rounds the obstacles, and the places at which a gap is measured.
+    least = min(body) + max(spare - 0.7 * resolution, 0.0) - 0.5 * resolution
+    return Disc(least, body.half_width + margin + edges.thickness, max(cell, resolution))
+
+
 @kernel
 def estimate_to(target: Place, origin: Place, sense: int, field: Field, disc: Disc) -> Estimate:
     cell, (height, width) = disc.cell, field.values.shape
@@ -79,13 +89,18 @@ def _doorway(disc: Disc, field: Field, x: float, y: float, east: int, north: int
     """The most room between the cell at (x, y) and a neighbour, so that no gap is rounded shut."""
     half = disc.cell / 2
     x, y, across = x + east * half, y + north * half, half / 3 if east and north else half
-    room, probes = room_at(field, x, y), math.ceil(across / field.resolution)
-    for probe in range(1, probes + 1):
-        # Room grows no faster than a place moves.
-        if room >= disc.wanted or room + disc.cell < disc.least:
-            break
-        dx, dy = north * across * probe / probes, -east * across * probe / probes
-        room = max(room, room_at(field, x + dx, y + dy), room_at(field, x - dx, y - dy))
+    room = middle = room_at(field, x, y)
+    probes = math.ceil(across / field.resolution)
+    for side in (across / probes, -across / probes):
+        probe, last = 0, middle
+        while room < disc.wanted:
+            # Room grows no faster than a place moves, but for the raster's rounding.
+            lack = (disc.least if room < disc.least else disc.wanted) - last
+            probe += max(int(lack / (abs(side) * (1.42 if east and north else 1.0)) - 1), 1)
+            if probe > probes:
+                break
+            last = room_at(field, x + north * side * probe, y - east * side * probe)
+            room = max(room, last)
     return room
 
 

@@ -35,6 +35,7 @@ from farhelm_agent.planning.manoeuvre.tree import (
     append,
     place_of,
     price_of,
+    speed_step,
 )
 
 _GLANCES = 3
@@ -101,15 +102,18 @@ def _lay(
     parent: int,
     word: Array,
     spare: float,
+    edges: Edges,
     terrain: Terrain,
-    horizon: float,
+    users: RoadUsers,
     body: Body,
+    goal: Place,
     rules: Rules,
 ) -> int:
     """Writes a curve as nodes from `count` on, and returns the last.
 
-    It gives up with −1 once the curve costs `spare` more than its price.
+    It gives up with −1 if the curve is blocked, or once it costs `spare` more than its price.
     """
+    horizon, checked = len(users.boxes) * users.step_s, count
     for piece in range(5):
         bend, length = word[piece, 0] * rules.lock, word[piece, 1] / rules.lock
         parts = math.ceil(abs(length) / rules.step) if abs(length) >= 1e-5 else 0
@@ -124,7 +128,7 @@ def _lay(
             duration = abs(run) / speed
             if time < horizon:
                 before = max(nodes[parent, SPEED] * math.copysign(1.0, run), 0.0)
-                gain = 2 * abs(run) * rules.speed_step / rules.time_step
+                gain = 2 * abs(run) * speed_step(rules) / rules.time_step
                 speed = min(speed, math.sqrt(before**2 + gain))
                 duration = 2 * abs(run) / (before + speed)
             toll, speed = (
@@ -139,7 +143,15 @@ def _lay(
             )
             if spare <= 0:
                 return -1
+            # Checks are dearer than tolls, so they come last if the tolls may rule the curve out.
+            if math.isinf(spare):
+                if not check_move(nodes, count, edges, users, body, goal, rules):
+                    return -1
+                checked += 1
             parent, count = count, count + 1
+    for k in range(checked, count):
+        if not check_move(nodes, k, edges, users, body, goal, rules):
+            return -1
     return parent
 
 
@@ -176,7 +188,7 @@ def finish(
 
     Returns the goal's node if one costs less than `best`, or else −1; and the new count.
     """
-    horizon, found = len(users.boxes) * users.step_s, -1
+    found = -1
     # No curve is tried that would be too dear even with only the tolls of the disc's way.
     spent = nodes[k, COST] + nodes[k, LEFT] - max(nodes[k, WAY], nodes[k, CURVE])
     spread = max(min(rules.curve_spread, best - spent - nodes[k, CURVE]), 0.0) + 1e-6
@@ -192,10 +204,7 @@ def finish(
         tried, spare = price, best - nodes[k, COST] - price / rules.lock
         if not _looks_free(nodes, k, words[word], edges, body, margin, rules):
             continue
-        last = _lay(nodes, count, k, words[word], spare, terrain, horizon, body, rules)
-        checked = count
-        while checked <= last and check_move(nodes, checked, edges, users, body, goal, rules):
-            checked += 1
-        if 0 <= last < checked:
-            found, count, best = last, checked, nodes[last, COST]
+        last = _lay(nodes, count, k, words[word], spare, edges, terrain, users, body, goal, rules)
+        if last >= 0:
+            found, count, best = last, max(last + 1, count), nodes[last, COST]
     return found, count

@@ -7,21 +7,18 @@ import cv2
 import numpy as np
 
 from farhelm_agent.compiled import Array
-from farhelm_agent.geometry.body import Body, scale_of
 from farhelm_agent.geometry.path import HEADING, Path, X, Y
 from farhelm_agent.geometry.sweep import Raster
 from farhelm_agent.planning.manoeuvre.clearance import SHORTFALL_CELLS
-from farhelm_agent.planning.manoeuvre.estimate import Disc
 from farhelm_agent.planning.manoeuvre.lane_lines import lane_lines
 from farhelm_agent.planning.manoeuvre.moves import RoadUsers
 from farhelm_agent.planning.manoeuvre.polygon import Polygon, grow_polygon
-from farhelm_agent.planning.manoeuvre.settings import Attempt, GoalSettings
+from farhelm_agent.planning.manoeuvre.rulebook import Rulebook
 from farhelm_agent.planning.manoeuvre.site import Site, paint
 from farhelm_agent.planning.manoeuvre.terrain import Terrain
 from farhelm_agent.planning.manoeuvre.voronoi import Floats, VoronoiField
 from farhelm_agent.vehicle import Lane
 from farhelm_agent.world.prediction import Prediction
-from farhelm_protocol import VehicleProfile
 
 NOBODY = RoadUsers(np.zeros((0, 0, 5)), 1.0)
 _VORONOI_STEP_S = 1.0
@@ -31,8 +28,7 @@ _VORONOI_HORIZON_S = 10.0
 class Ground:
     def __init__(
         self,
-        profile: VehicleProfile,
-        settings: GoalSettings,
+        book: Rulebook,
         site: Site,
         seeds: Sequence[tuple[float, float]],
         lanes: Sequence[Lane] = (),
@@ -41,49 +37,25 @@ class Ground:
 
         The standing world's Voronoi field rests on the obstacles' distances, which the site has.
         """
-        self.profile, self.site, self._settings, self._seeds = profile, site, settings, seeds
-        self.body, self.scale = Body.of(profile), scale_of(profile)
-        search, raster, field = settings.search, site.raster, site.edges.distances
-        voronoi = VoronoiField(
-            field.values[None],
-            *field[1:],
-            SHORTFALL_CELLS * field.resolution,
-            _VORONOI_STEP_S,
-            search.voronoi_alpha_m * self.scale,
-            search.voronoi_reach_m * self.scale,
-        )
-        self.terrain = Terrain(
-            *raster,
-            lane_lines(lanes, raster, search.lane_reach_m * self.scale),
-            voronoi,
-            search.unseen_weight,
-            search.lane_weight,
-            search.voronoi_weight,
-        )
+        self.book, self.site, self._seeds = book, site, seeds
+        values, x, y, cell = site.edges.distances
+        shortfall, lines = SHORTFALL_CELLS * cell, lane_lines(lanes, site.raster, book.lane_reach)
+        voronoi = VoronoiField(values[None], x, y, cell, shortfall, _VORONOI_STEP_S, *book.voronoi)
+        self.terrain = Terrain(*site.raster, lines, voronoi, *book.weights)
 
     @cached_property
     def polygon(self) -> Polygon:
-        return grow_polygon(self.site, np.array(self._seeds), self._settings.polygon, self.scale)
-
-    def disc(self, attempt: Attempt, room: float) -> Disc:
-        """What the estimate takes the vehicle for, where an end of the way has this `room`."""
-        search, edges = self._settings.search, self.site.edges
-        margin, resolution = search.attempts[-1].margin_m * self.scale, edges.distances.resolution
-        spare = min(margin, room) + edges.thickness
-        # The raster rounds the obstacles, and the places at which a gap is measured.
-        least = min(self.body) + max(spare - 0.7 * resolution, 0.0) - 0.5 * resolution
-        wanted = self.body.half_width + margin + edges.thickness
-        cell = search.cell_share * attempt.step_m * self.scale
-        return Disc(least, wanted, max(cell, resolution))
+        book = self.book
+        return grow_polygon(self.site, np.array(self._seeds), book.settings.polygon, book.scale)
 
     def among(self, predictions: Sequence[Prediction], step_s: float) -> RoadUsers:
         """The boxes to stay out of."""
-        settings = self._settings.search
+        settings = self.book.settings.search
         steps = max(len(each.manoeuvres[0]) for each in predictions)
         boxes = []
         for each in predictions:
             margin = settings.person_margin_m if each.vulnerable else settings.road_user_margin_m
-            margin *= self.scale
+            margin *= self.book.scale
             slack = each.track.speed * settings.road_user_slack_s
             halves = each.body.ahead + margin + slack, each.body.half_width + margin
             boxes += [_boxes(motion, halves, steps) for motion in each.manoeuvres]

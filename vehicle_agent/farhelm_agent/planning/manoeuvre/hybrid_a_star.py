@@ -18,7 +18,7 @@ from farhelm_agent.geometry.body import Body
 from farhelm_agent.geometry.path import advance, turn
 from farhelm_agent.planning.manoeuvre.clearance import Edges, room_at
 from farhelm_agent.planning.manoeuvre.curves import MAX_WORDS
-from farhelm_agent.planning.manoeuvre.estimate import Disc, estimate_to, way_from
+from farhelm_agent.planning.manoeuvre.estimate import disc_for, estimate_to, way_from
 from farhelm_agent.planning.manoeuvre.finish import check_move, finish, price_curves
 from farhelm_agent.planning.manoeuvre.heap import pop, push
 from farhelm_agent.planning.manoeuvre.moves import Place, RoadUsers, free_run
@@ -46,14 +46,18 @@ from farhelm_agent.planning.manoeuvre.tree import (
     append,
     cell_of,
     is_shift,
+    moves_from,
     nodes_from,
     place_of,
     price_of,
     slot_for,
+    speed_step,
     take_slot,
+    widened,
 )
 
 NOT_FOUND, NO_WAY = -1, -2
+_FIRST_SLOTS = 1024
 _PATIENCE = 150
 """Expansions spent on bettering a manoeuvre once there is one."""
 
@@ -69,7 +73,7 @@ def _move(
         duration = run / speed if run and run * nodes[parent, GEAR] >= 0 else 0.0
     else:
         before = nodes[parent, SPEED]
-        speed = (math.floor(before / rules.speed_step + 0.5) + change) * rules.speed_step
+        speed = (math.floor(before / speed_step(rules) + 0.5) + change) * speed_step(rules)
         run, duration = (before + speed) / 2 * rules.time_step, rules.time_step
         if (
             not -1.001 * rules.reverse_cruise <= speed <= max(1.001 * rules.cruise, before)
@@ -115,20 +119,21 @@ def hybrid_a_star(
     terrain: Terrain,
     users: RoadUsers,
     body: Body,
-    disc: Disc,
     shares: Array,
     rules: Rules,
-) -> tuple[Array, int, int]:
-    """Returns the nodes, the goal's among them, and the number of expansions.
+) -> tuple[Array, int, Array, int]:
+    """Returns the nodes, the goal's among them, the moves to it and the number of expansions.
 
     In place of the goal's node it has NOT_FOUND, or NO_WAY if not even the disc can get there.
     Moves steer by the `shares` of the lock.
     """
     nodes, field = nodes_from(start, rolling, rules.expansions), edges.distances
-    estimate = estimate_to(goal, start, -int(rules.reverse_gear), field, disc)
+    disc = disc_for(edges, body, rules.least_margin, min(start.room, goal.room), rules.cell)
+    sense = -int(rules.reverse_gear)
+    estimate = estimate_to(goal, start, sense, field, disc)
     if math.isinf(way_from(estimate, terrain, field, start.x, start.y)[0]):
-        return nodes[:1], NO_WAY, 0
-    heap, slots = np.empty((len(nodes), 2)), np.zeros(len(nodes) + 1, np.int32)
+        return nodes[:1], NO_WAY, moves_from(nodes, 0, sense), 0
+    heap, slots = np.empty((len(nodes), 2)), np.zeros(_FIRST_SLOTS, np.int32)
     words, prices = np.empty((MAX_WORDS, 5, 2)), np.empty(MAX_WORDS)
     horizon = len(users.boxes) * users.step_s
     size, count = push(heap, 0, 0.0, 0), 1
@@ -158,6 +163,8 @@ def hybrid_a_star(
                 found, best, budget = last, nodes[last, COST], min(budget, expansions + _PATIENCE)
         if count + 3 * len(shares) >= len(nodes):
             break
+        if 2 * (count + 3 * len(shares)) >= len(slots):
+            slots = widened(nodes, slots)
 
         timed = time < horizon
         if not (timed or shifted) and nodes[k, GEAR] and nodes[k, DRIVEN] >= rules.braking:
@@ -205,4 +212,4 @@ def hybrid_a_star(
             nodes[count, LASTING] = toll + rules.speed_weight * slowness**2
             _set_curve(nodes, count, nodes[k, CURVE] - price_of(run, nodes[k, GEAR], rules))
             size, count = push(heap, size, _priority(nodes, count, rules), count), count + 1
-    return nodes[:count], found, expansions
+    return nodes[:count], found, moves_from(nodes, max(found, 0), sense), expansions

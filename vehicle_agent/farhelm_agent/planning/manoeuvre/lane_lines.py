@@ -17,8 +17,8 @@ _SAME_WAY = 50 / 360 * HEADINGS
 """A lane runs a heading's way if it is within 50° of it."""
 _STRAIGHT = 0.04
 """Of the reach: how far a lane may stray from the line on which a piece set out."""
-_HALF_WIDTH, _FIRST_HEADING, _LAST_HEADING = 4, 5, 6
-"""Columns of a piece, after its two ends."""
+_HALF_WIDTH, _BARRED = 4, 5
+"""Columns of a piece after its two ends. For each heading, 0 if it runs that way, else infinity."""
 
 
 class LaneLines(NamedTuple):
@@ -39,9 +39,9 @@ def lane_lines(lanes: Sequence[Lane], raster: Raster, reach: float) -> LaneLines
     if not lanes:
         return LaneLines(reach, *_NONE, np.empty(HEADINGS))
     lefts, rights = [lane.left for lane in lanes], [lane.right for lane in lanes]
-    bounds, counts = np.concatenate(lefts + rights), np.array([*map(len, lefts)], np.int32)
-    height, width = (count * raster.resolution for count in raster.cells.shape)
-    return LaneLines(reach, *_cut(bounds, counts, raster.x, raster.y, width, height, reach))
+    bounds, counts = np.concatenate(lefts + rights), np.fromiter(map(len, lefts), np.int32)
+    (rows, columns), (_, x, y, cell) = raster.cells.shape, raster
+    return LaneLines(reach, *_cut(bounds, counts, x, y, columns * cell, rows * cell, reach))
 
 
 @borrowing_kernel
@@ -60,7 +60,7 @@ def _cut(
 
     A piece goes on for as long as its lane is straight and of one width.
     """
-    pieces = np.empty((len(bounds) // 2, _LAST_HEADING + 1))
+    pieces = np.empty((len(bounds) // 2, _BARRED + HEADINGS))
     count, end, tolerance = 0, 0, _STRAIGHT * reach
     for points in counts:
         last, end = end, end + points
@@ -81,8 +81,11 @@ def _cut(
             heading = math.atan2(by - ay, bx - ax) * HEADINGS / math.tau
             pieces[count, 0], pieces[count, 1], pieces[count, 2], pieces[count, 3] = ax, ay, bx, by
             pieces[count, _HALF_WIDTH] = (half + other_half) / 2
-            pieces[count, _FIRST_HEADING] = math.ceil(heading - _SAME_WAY)
-            pieces[count, _LAST_HEADING], count = heading + _SAME_WAY, count + 1
+            for each in range(HEADINGS):
+                apart = abs(each - heading)
+                runs = min(apart, abs(apart - HEADINGS)) <= _SAME_WAY
+                pieces[count, _BARRED + each] = 0.0 if runs else math.inf
+            count += 1
     radius = (1 + math.sqrt(0.5)) * reach
     spans, members = bucketed(pieces[:count], x, y, width, height, reach, radius)
     return pieces, spans, members, np.empty(HEADINGS)
@@ -96,14 +99,11 @@ def look_up(lanes: LaneLines, row: int, column: int, x: float, y: float) -> bool
         squares[heading] = lanes.reach**2 if len(lanes.members) else 0.0
     if 0 <= row < lanes.spans.shape[0] and 0 <= column < lanes.spans.shape[1]:
         for member in range(lanes.spans[row, column, 0], lanes.spans[row, column, 1]):
-            k = lanes.members[member]
+            k = np.uint32(lanes.members[np.uint32(member)])
             ax, ay, bx, by = pieces[k, 0], pieces[k, 1], pieces[k, 2], pieces[k, 3]
             near_x, near_y = nearest_on(x, y, ax, ay, bx, by)
             square = (near_x - x) ** 2 + (near_y - y) ** 2
             paved |= square < pieces[k, _HALF_WIDTH] ** 2
-            if square < lanes.reach**2:
-                heading = int(pieces[k, _FIRST_HEADING])
-                while heading <= pieces[k, _LAST_HEADING]:
-                    squares[heading % HEADINGS] = min(squares[heading % HEADINGS], square)
-                    heading += 1
+            for heading in range(HEADINGS):
+                squares[heading] = min(squares[heading], square + pieces[k, _BARRED + heading])
     return paved

@@ -11,7 +11,7 @@ from farhelm_agent.compiled import Array
 from farhelm_agent.geometry.body import Body, scale_of
 from farhelm_agent.geometry.path import advance
 from farhelm_agent.planning.manoeuvre import failures
-from farhelm_agent.planning.manoeuvre.clearance import clearance, clearances
+from farhelm_agent.planning.manoeuvre.clearance import clearance_at_both, clearances
 from farhelm_agent.planning.manoeuvre.failures import ManoeuvreError
 from farhelm_agent.planning.manoeuvre.ground import Ground
 from farhelm_agent.planning.manoeuvre.legs import (
@@ -24,6 +24,7 @@ from farhelm_agent.planning.manoeuvre.legs import (
     stop_and_steer,
 )
 from farhelm_agent.planning.manoeuvre.moves import Place
+from farhelm_agent.planning.manoeuvre.rulebook import rulebook_for
 from farhelm_agent.planning.manoeuvre.search import Found, Search, Start
 from farhelm_agent.planning.manoeuvre.settings import GoalSettings
 from farhelm_agent.planning.manoeuvre.site import Site, window_round
@@ -47,8 +48,7 @@ class Wait(NamedTuple):
     duration: float
 
 
-@dataclass(frozen=True)
-class Sketch:
+class Sketch(NamedTuple):
     """What the search found."""
 
     ground: Ground
@@ -75,19 +75,26 @@ class ManoeuvrePlanner:
         self, profile: VehicleProfile, settings: GoalSettings, comfort: TrajectorySettings
     ) -> None:
         self.profile, self._settings, self._scale = profile, settings, scale_of(profile)
-        self._comfort, self._body = comfort_of(profile, settings, comfort), Body.of(profile)
+        self._comfort = comfort_of(profile, settings, comfort)
+        self._book = rulebook_for(profile, settings, self._comfort)
 
     def window(self, start: Start, goal: Goal) -> Array:
         """The site must cover this."""
         pad = max(self._settings.search.window_m * self._scale, 3 / self.profile.max_curvature)
         return window_round(np.array([start[:2], goal[:2]]), pad)
 
-    def check_goal(self, site: Site, goal: Goal) -> Place:
+    def check_goal(self, site: Site, goal: Goal) -> None:
         """Raises ManoeuvreError."""
-        place = Place(*goal, clearance(site.edges, self._body, *goal))
-        if place.room < self._settings.search.attempts[-1].margin_m * self._scale:
+        self._ends(site, goal, goal)
+
+    def _ends(self, site: Site, start: Goal, goal: Goal) -> tuple[Place, Place]:
+        """Raises ManoeuvreError unless both are free."""
+        here, there = clearance_at_both(site.edges, self._book.body, start, goal)
+        if there < self._book.least_margin:
             raise ManoeuvreError(failures.GOAL_OCCUPIED)
-        return place
+        if here < 0.002 * self._scale:
+            raise ManoeuvreError(failures.START_BLOCKED)
+        return Place(*start, here), Place(*goal, there)
 
     def search(
         self,
@@ -99,14 +106,9 @@ class ManoeuvrePlanner:
         moving: Sequence[Prediction] = (),
     ) -> Sketch:
         """Raises ManoeuvreError."""
-        there = self.check_goal(site, goal)
-        here = Place(*start[:3], clearance(site.edges, self._body, *start[:3]))
-        if here.room < 0.002 * self._scale:
-            raise ManoeuvreError(failures.START_BLOCKED)
-        ground = Ground(self.profile, self._settings, site, (start[:2], goal[:2]), lanes)
-        search = Search(
-            ground, self._settings.search, self._comfort, start, (here, there), speed_limit
-        )
+        ends = self._ends(site, start[:3], goal)
+        ground = Ground(self._book, site, (start[:2], goal[:2]), lanes)
+        search = Search(ground, start, ends, speed_limit)
         found = search.run(moving)
         return Sketch(ground, start, found, speed_limit, search.expansions)
 

@@ -19,13 +19,19 @@ PROPOSED, ADMITTED, BEATEN = range(3)
 
 _NODES_PER_EXPANSION = 16
 _MOST_NODES = 1_500_000
+_SCATTER = 0x61C8864680B583EB
+"""Fibonacci hashing, as neighbouring cells have neighbouring keys."""
 
 
 class Rules(NamedTuple):
     """`SearchSettings` has the meanings."""
 
     margin: float
+    least_margin: float
+    """That of the last attempt."""
     step: float
+    cell: float
+    """Of the estimate."""
     halvings: int
     finer: int
     turning: float
@@ -33,9 +39,7 @@ class Rules(NamedTuple):
     greed: float
     expansions: int
     lock: float
-    cruise: float
-    reverse_cruise: float
-    speed_step: float
+    speed_levels: int
     time_step: float
     lateral_accel: float
     curve_range: float
@@ -45,9 +49,11 @@ class Rules(NamedTuple):
     reverse_weight: float
     reversal: float
     steering: float
-    reverse_gear: float
+    cruise: float = 0.0
+    reverse_cruise: float = 0.0
+    reverse_gear: float = -1.0
     """−1, or 1 in a search that runs from the goal back to the start."""
-    braking: float
+    braking: float = 0.0
     """How far the vehicle goes before it can change gear."""
 
 
@@ -73,16 +79,16 @@ def nodes_from(root: Place, rolling: Rolling, expansions: int) -> Array:
 
 @kernel
 def moves_from(nodes: Array, k: int, sense: int) -> Array:
-    """Curvature, signed length and duration of each move, from node k back to the root."""
+    """Curvature, signed length and duration of each move between the root and node k, as driven."""
     count, last = 0, k
     while last:
         count, last = count + (not is_shift(nodes, last)), int(nodes[last, PARENT])
-    moves, count = np.empty((count, 3)), 0
+    moves, row = np.empty((count, 3)), count - 1 if sense > 0 else 0
     while k:
         parent = int(nodes[k, PARENT])
         if not is_shift(nodes, k):
-            moves[count, 0], moves[count, 1] = nodes[k, BEND], sense * nodes[k, RUN]
-            moves[count, 2], count = nodes[k, TIME] - nodes[parent, TIME], count + 1
+            moves[row, 0], moves[row, 1] = nodes[k, BEND], sense * nodes[k, RUN]
+            moves[row, 2], row = nodes[k, TIME] - nodes[parent, TIME], row - sense
         k = parent
     return moves
 
@@ -96,6 +102,11 @@ def is_shift(nodes: Array, k: int) -> bool:
 @borrowing_kernel
 def place_of(nodes: Array, k: int) -> Place:
     return Place(nodes[k, EAST], nodes[k, NORTH], nodes[k, YAW], nodes[k, ROOM])
+
+
+@borrowing_kernel
+def speed_step(rules: Rules) -> float:
+    return rules.cruise / rules.speed_levels
 
 
 @borrowing_kernel
@@ -141,7 +152,7 @@ def cell_of(nodes: Array, k: int, rules: Rules, level: int, timed: bool) -> int:
         nodes[k, NORTH] * per_metre,
         (turns - math.floor(turns)) * per_metre * (math.tau / 0.6) / rules.lock,
         nodes[k, GEAR],
-        nodes[k, SPEED] / rules.speed_step if timed else 0.0,
+        nodes[k, SPEED] / speed_step(rules) if timed else 0.0,
         nodes[k, TIME] / rules.time_step if timed else -1.0,
     ):
         key = (key * 1_000_003 + math.floor(value + 0.5)) & (2**52 - 1)
@@ -152,13 +163,25 @@ def cell_of(nodes: Array, k: int, rules: Rules, level: int, timed: bool) -> int:
 def slot_for(nodes: Array, slots: Indices, k: int) -> int:
     """That of node k's cell, or −1 if another node there is as cheap.
 
-    By open addressing, each of the `slots` has the best node of one cell, or 0.
+    By open addressing, each of the `slots` has the best node of one cell, or 0. Their number
+    is a power of two.
     """
-    slot = int(nodes[k, CELL]) % len(slots)
+    last = len(slots) - 1
+    slot = (int(nodes[k, CELL]) * _SCATTER >> 32) & last
     while slots[slot] and nodes[slots[slot], CELL] != nodes[k, CELL]:
-        slot = (slot + 1) % len(slots)
+        slot = (slot + 1) & last
     rival = slots[slot]
     return -1 if rival and rival != k and nodes[rival, COST] <= nodes[k, COST] else slot
+
+
+@kernel
+def widened(nodes: Array, slots: Indices) -> Indices:
+    """The same cells in a larger table. Clearing one for all nodes would outlast a short search."""
+    wider = np.zeros(8 * len(slots), np.int32)
+    for k in slots:
+        if k:
+            wider[slot_for(nodes, wider, k)] = k
+    return wider
 
 
 @borrowing_kernel

@@ -34,15 +34,16 @@ class VoronoiField(NamedTuple):
 @borrowing_kernel
 def border_at(field: VoronoiField, layer: int, x: float, y: float) -> tuple[float, float, float]:
     """The distance to the border, bilinear, and its slopes to the east and north."""
-    borders, per_metre = field.borders, 1 / field.cell
-    row = min(max((y - field.y) * per_metre - 0.5, 0.0), borders.shape[1] - 1.001)
-    column = min(max((x - field.x) * per_metre - 0.5, 0.0), borders.shape[2] - 1.001)
-    i, j = int(row), int(column)
+    (_, rows, columns), per_metre = field.borders.shape, 1 / field.cell
+    row = min(max((y - field.y) * per_metre - 0.5, 0.0), rows - 1.001)
+    column = min(max((x - field.x) * per_metre - 0.5, 0.0), columns - 1.001)
+    # Unsigned, which spares each access the test for counting from the end.
+    i, j, borders = np.uint32(row), np.uint32(column), field.borders[layer]
     up, across = row - i, column - j
-    south_rise = borders[layer, i, j + 1] - borders[layer, i, j]
-    north_rise = borders[layer, i + 1, j + 1] - borders[layer, i + 1, j]
-    south = borders[layer, i, j] + across * south_rise
-    north = borders[layer, i + 1, j] + across * north_rise
+    south_rise = borders[i, j + 1] - borders[i, j]
+    north_rise = borders[i + 1, j + 1] - borders[i + 1, j]
+    south = borders[i, j] + across * south_rise
+    north = borders[i + 1, j] + across * north_rise
     return (
         south + up * (north - south) + field.shortfall,
         (south_rise + up * (north_rise - south_rise)) * per_metre,

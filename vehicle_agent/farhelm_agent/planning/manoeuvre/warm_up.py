@@ -10,6 +10,7 @@ from farhelm_agent.planning.manoeuvre.polygon import grow_polygon
 from farhelm_agent.planning.manoeuvre.search import Start
 from farhelm_agent.planning.manoeuvre.settings import GoalSettings
 from farhelm_agent.planning.manoeuvre.site import site_among
+from farhelm_agent.planning.manoeuvre.tree import STAGE, moves_from
 from farhelm_agent.profiles import load_profile
 from farhelm_agent.settings import TrajectorySettings
 
@@ -24,4 +25,5 @@ def warm_up() -> None:
     grow_polygon(site, np.zeros((1, 2)), GoalSettings().polygon, 1.0)
     body, place = Body.of(profile), Place(0.0, 0.0, 0.0, 1.0)
     meets_anyone(NOBODY, body, place, 0.0, 1.0, 0.0, 1.0)
+    moves_from(np.zeros((1, STAGE + 1)), 0, 1)
     free_run(site.edges, body, place, 0.0, 1.0, 0.1, place, place)
