@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from farhelm_agent.compiled import Array, Cells, kernel
+from farhelm_agent.compiled import Array, Cells, borrowing_kernel, kernel
 from farhelm_agent.geometry.region import outline_of
 from farhelm_agent.geometry.sweep import Raster
 from farhelm_protocol import FREE, OCCUPIED, UNKNOWN
@@ -146,7 +146,7 @@ def _to_metres(cells: NDArray[np.float32], resolution: np.float32, inset: np.flo
         cells[k] = min(cells[k], _FAR_CELLS) * resolution - inset
 
 
-@kernel
+@borrowing_kernel
 def distance_at(field: Field, x: float, y: float) -> tuple[float, float, float]:
     """The bilinear distance and its gradient. Outside the window there is no room."""
     column = (x - field.x) / field.resolution - 0.5

@@ -78,8 +78,9 @@ def _centre(lane: Lane) -> Array:
 
 def _distinct(points: Array) -> Array:
     """Lanes repeat their joints, often a hair apart, which would read as sharp turns."""
-    kept = [points[0]]
-    for point in points[1:]:
+    first, *others = points.tolist()
+    kept = [first]
+    for point in others:
         if math.dist(point, kept[-1]) > 0.05:
             kept.append(point)
     return np.array(kept, dtype=np.float64)

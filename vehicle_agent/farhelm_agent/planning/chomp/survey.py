@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from farhelm_agent.compiled import Array, kernel
+from farhelm_agent.compiled import Array, borrowing_kernel, kernel
 from farhelm_agent.geometry.body import Circles
-from farhelm_agent.geometry.path import HEADING, Path, S, X, Y, advance, row_before, turn
+from farhelm_agent.geometry.path import HEADING, Path, S, X, Y, advance, row_before
 from farhelm_agent.geometry.sweep import Raster
 from farhelm_agent.planning.chomp.objective import Weights
 from farhelm_agent.planning.free_space import Field, distance_at
@@ -24,7 +24,7 @@ _HEADING_BINS = 36
 _LOYALTY = 1.5
 """The pull of the last path, as a multiple of the reference's. It keeps the side from flipping."""
 _UNSEEN_COST = 12.0
-_X, _Y, _HEADING, _CURVATURE, _COST, _ROW, _PARENT = range(7)
+_X, _Y, _HEADING, _COS, _SIN, _CURVATURE, _COST, _ROW, _PARENT = range(9)
 
 
 class Area(NamedTuple):
@@ -41,9 +41,8 @@ class Area(NamedTuple):
     margin: float
 
 
-@kernel
-def _body_cost(area: Area, x: float, y: float, heading: float, least: Array) -> float:
-    cos, sin = math.cos(heading), math.sin(heading)
+@borrowing_kernel
+def _body_cost(area: Area, x: float, y: float, cos: float, sin: float, least: Array) -> float:
     influence, cost = area.weights.influence, 0.0
     for i in range(len(least) - 1, -1, -1):
         ahead = area.circles.centres[i]
@@ -59,7 +58,7 @@ def _body_cost(area: Area, x: float, y: float, heading: float, least: Array) -> 
     return cost
 
 
-@kernel
+@borrowing_kernel
 def _nearest_row(reference: Path, x: float, y: float, row: int) -> int:
     nearest = (reference[row, X] - x) ** 2 + (reference[row, Y] - y) ** 2
     while row + 1 < len(reference):
@@ -82,11 +81,19 @@ def survey(
     layers = int(1.5 * (reference[-1, S] - reference[0, S]) / area.step) + 4
     goal = row_before(reference, reference[-1, S] - area.step) + 1
     cosines, sines = np.cos(reference[:, HEADING]), np.sin(reference[:, HEADING])
-    nodes = np.empty((layers * _OFFSET_BINS * _HEADING_BINS + 1, 7))
+    nodes = np.empty((layers * _OFFSET_BINS * _HEADING_BINS + 1, _PARENT + 1))
     bins = np.full((_OFFSET_BINS, _HEADING_BINS), -1)
     starts = np.zeros(layers + 2, dtype=np.int64)
     nodes[0, _X], nodes[0, _Y], nodes[0, _HEADING], nodes[0, _CURVATURE] = x, y, heading, curvature
     nodes[0, _COST], nodes[0, _ROW], nodes[0, _PARENT] = 0.0, 0.0, -1.0
+    nodes[0, _COS], nodes[0, _SIN] = math.cos(heading), math.sin(heading)
+    # Each arc as seen from its start, which spares the sweep all trigonometry.
+    arcs = np.empty((len(_LOCKS), 6))
+    for k in range(len(_LOCKS)):
+        bend = _LOCKS[k] * weights.max_curvature
+        arcs[k, _X], arcs[k, _Y], turned = advance(0.0, 0.0, 0.0, bend, area.step)
+        arcs[k, _HEADING], arcs[k, _CURVATURE] = turned, bend
+        arcs[k, _COS], arcs[k, _SIN] = math.cos(turned), math.sin(turned)
     # A vehicle that starts inside the margin must be able to leave it.
     least = np.empty(len(circles.centres))
     for i, ahead in enumerate(circles.centres):
@@ -99,36 +106,43 @@ def survey(
     starts[1] = 1
     for layer in range(layers):
         for parent in range(starts[layer], starts[layer + 1]):
-            node = nodes[parent]
-            for lock in _LOCKS:
-                bend = lock * weights.max_curvature
-                x, y, heading = advance(node[_X], node[_Y], node[_HEADING], bend, area.step)
-                row = _nearest_row(reference, x, y, int(node[_ROW]))
+            if nodes[parent, _COST] >= best_cost:
+                continue
+            east, north = nodes[parent, _COS], nodes[parent, _SIN]
+            for k in range(len(_LOCKS)):
+                x = nodes[parent, _X] + arcs[k, _X] * east - arcs[k, _Y] * north
+                y = nodes[parent, _Y] + arcs[k, _X] * north + arcs[k, _Y] * east
+                heading, bend = nodes[parent, _HEADING] + arcs[k, _HEADING], arcs[k, _CURVATURE]
+                row = _nearest_row(reference, x, y, int(nodes[parent, _ROW]))
                 offset = (y - reference[row, Y]) * cosines[row] - (x - reference[row, X]) * sines[
                     row
                 ]
-                error = turn(reference[row, HEADING], heading)
+                turns = (heading - reference[row, HEADING]) * (1 / math.tau)
                 i = math.floor(offset / (0.25 * area.step) + _OFFSET_BINS / 2)
-                j = math.floor((error / math.pi + 0.5) * _HEADING_BINS)
+                j = math.floor((2 * (turns - np.floor(turns + 0.5)) + 0.5) * _HEADING_BINS)
                 if not (0 <= i < _OFFSET_BINS and 0 <= j < _HEADING_BINS):
                     continue
-                cost = node[_COST] + 0.5 * (area.pull * offset**2 + weights.smoothness * bend**2)
-                cost += 0.1 * weights.steering * (bend - node[_CURVATURE]) ** 2
+                cost = nodes[parent, _COST] + 0.5 * (
+                    area.pull * offset**2 + weights.smoothness * bend**2
+                )
+                cost += 0.1 * weights.steering * (bend - nodes[parent, _CURVATURE]) ** 2
                 if not math.isnan(area.last_offsets[row]):
                     cost += 0.5 * _LOYALTY * area.pull * (offset - area.last_offsets[row]) ** 2
                 rival = bins[i, j] if bins[i, j] >= starts[layer + 1] else -1
                 to_beat = best_cost if rival < 0 else min(best_cost, nodes[rival, _COST])
                 if cost >= to_beat:
                     continue
-                cost += _body_cost(area, x, y, heading, least)
+                cos = arcs[k, _COS] * east - arcs[k, _SIN] * north
+                sin = arcs[k, _COS] * north + arcs[k, _SIN] * east
+                cost += _body_cost(area, x, y, cos, sin, least)
                 if cost >= to_beat:
                     continue
                 index = count if rival < 0 else rival
                 count += rival < 0
                 bins[i, j] = index
-                new = nodes[index]
-                new[_X], new[_Y], new[_HEADING], new[_CURVATURE] = x, y, heading, bend
-                new[_COST], new[_ROW], new[_PARENT] = cost, row, parent
+                new = x, y, heading, cos, sin, bend, cost, float(row), float(parent)
+                for column in range(len(new)):
+                    nodes[index, column] = new[column]
         starts[layer + 2] = count
         if count == starts[layer + 1]:
             break
