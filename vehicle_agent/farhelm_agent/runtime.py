@@ -6,6 +6,7 @@ import itertools
 import logging
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import Protocol
 
 from websockets.asyncio.client import ClientConnection, connect
@@ -25,6 +26,7 @@ _RETRY_S = (0.2, 3.0)
 _DEAD_AFTER_S = 10.0
 """A socket that has been silent for this long is replaced; the new one may take a better route."""
 _CAMERA_RETRY_S = 1.0
+_READY_WITHIN_S = 1.0
 _COLLECTION_THRESHOLDS = (700, 10, 10)
 """Python's own, for short pauses. With those that suit start-up, each would last a whole tick."""
 
@@ -41,13 +43,19 @@ class Runtime:
         self._world_moved = asyncio.Event()
         agent.inbox.start_aside = self._start_aside
 
-    async def run(self) -> None:
-        """Until cancelled. The vehicle stays under control whatever becomes of the link."""
+    async def run(self, ready: asyncio.Event | None = None) -> None:
+        """Until cancelled. The vehicle stays under control whatever becomes of the link.
+
+        The first call to the tower waits a moment for `ready`, so that its hello names all sensors.
+        """
         gc.set_threshold(*_COLLECTION_THRESHOLDS)
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self._control())
             tasks.create_task(self._plan())
             tasks.create_task(self._search())
+            if ready:
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(ready.wait(), _READY_WITHIN_S)
             tasks.create_task(self._line.stay_connected())
             if self._video:
                 tasks.create_task(self._keep_filming(self._video))

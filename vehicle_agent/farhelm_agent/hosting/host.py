@@ -50,11 +50,14 @@ async def host(
     agent = Agent(name, boot, vehicle, settings, cameras=cameras, black_box=black_box)
     video = VideoSender(agent, vehicle.cameras) if vehicle.cameras and cameras else None
     vehicle.start()
+    ready = asyncio.Event()
     async with asyncio.TaskGroup() as tasks:
-        running = tasks.create_task(Runtime(agent, tower, time.monotonic, video).run())
+        running = tasks.create_task(Runtime(agent, tower, time.monotonic, video).run(ready))
         pace = Pace(0.1)
         while not leave.is_set():
             _report(agent, vehicle)
+            if agent.pilot.estimator.ego and agent.pilot.perception.raster:
+                ready.set()
             await pace.wait()
         await _bring_to_rest(agent, vehicle)
         running.cancel()
