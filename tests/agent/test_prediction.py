@@ -6,7 +6,7 @@ import pytest
 from farhelm_agent.settings import TrafficSettings
 from farhelm_agent.vehicle import Lane, Track, Tracks
 from farhelm_agent.world.lane_map import LaneMap
-from farhelm_agent.world.perception import Perception
+from farhelm_agent.world.perception import Perception, Sighting
 from farhelm_agent.world.prediction import Predictor
 
 ARC = np.linspace(0, math.pi, 80)
@@ -75,3 +75,11 @@ def test_a_hidden_car_is_expected_to_carry_on_and_is_then_forgotten():
 def test_a_car_that_just_stopped_is_queueing_and_one_never_seen_moving_is_parked():
     assert predict((0.0, [car(-10, speed=0)]))[0].parked
     assert not predict((0.0, [car(-10)]), (3.0, [car(-5, speed=0)]), now=3.0)[0].parked
+
+
+@pytest.mark.parametrize(("scale", "beside"), [(1.0, True), (0.125, False)])
+def test_what_counts_as_beside_the_way_shrinks_with_the_vehicle(scale, beside):
+    predictor, way = Predictor(LaneMap(()), TrafficSettings(), 0.2, scale), np.zeros((2, 5))
+    way[1, :2] = 50
+    (prediction,) = predictor.predict([Sighting(car(10, 3), 0.0, 0.0)], way, 0.0)
+    assert prediction.along_reference == beside

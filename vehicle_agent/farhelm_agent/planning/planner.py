@@ -76,7 +76,9 @@ class Planner:
     def __init__(self, profile: VehicleProfile, settings: AgentSettings, lanes: LaneMap) -> None:
         self._profile = profile
         self._horizon = settings.path.horizon_m * scale_of(profile)
-        self._predictor = Predictor(lanes, settings.traffic, settings.trajectory.step_s)
+        self._predictor = Predictor(
+            lanes, settings.traffic, settings.trajectory.step_s, scale_of(profile)
+        )
         self._scenery = Scenery(profile, settings)
         self._planners = {name: make(profile, settings) for name, make in PLANNERS.items()}
 

@@ -56,7 +56,10 @@ class Prediction:
 
 
 class Predictor:
-    def __init__(self, lanes: LaneMap, settings: TrafficSettings, step_s: float) -> None:
+    def __init__(
+        self, lanes: LaneMap, settings: TrafficSettings, step_s: float, scale: float = 1.0
+    ) -> None:
+        self._beside = _BESIDE_ROAD_M * scale
         self._lanes = lanes
         self._settings = settings
         self._times = step_s * np.arange(round(settings.prediction_s / step_s) + 1)
@@ -94,7 +97,7 @@ class Predictor:
         if not sighting.standing and not walking:
             manoeuvres = self._along_lanes(track, distances)
         if not sighting.standing and reference is not None:
-            beside = _along_reference(track, reference, distances)
+            beside = _along_reference(track, reference, distances, self._beside)
             along_reference = bool(beside) and not manoeuvres
             if along_reference:
                 manoeuvres = beside
@@ -130,10 +133,10 @@ def _straight_on(track: Track, distances: Array) -> Path:
     return rows
 
 
-def _along_reference(track: Track, reference: Path, distances: Array) -> list[Path]:
+def _along_reference(track: Track, reference: Path, distances: Array, within: float) -> list[Path]:
     station, offset = project(reference, track.x, track.y, reference[0, S], reference[-1, S])
     error = abs(turn(pose_at(reference, station)[2], track.yaw))
-    if abs(offset) > _BESIDE_ROAD_M or _ALIGNED_RAD < error < math.pi - _ALIGNED_RAD:
+    if abs(offset) > within or _ALIGNED_RAD < error < math.pi - _ALIGNED_RAD:
         return []
     return [_follow(reference, station, offset, 1.0 if error < math.pi / 2 else -1.0, distances)]
 
