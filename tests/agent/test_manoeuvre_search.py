@@ -164,7 +164,8 @@ def test_the_way_keeps_to_its_own_lane_although_the_middle_is_roomier():
     lanes = [Lane(1, line(0), line(-4), ()), Lane(2, line(0)[::-1], line(4)[::-1], ())]
     ends = {"start": Start(0.0, -2.0, 0.0), "goal": (45.0, -2.0, 0.0)}
     (kept,), (free,) = (
-        PLANNER.optimise(sketch(alley(4), **ends, lanes=known)).legs for known in (lanes, [])
+        PLANNER.optimise(sketch(alley(4), **ends, lanes=LaneMap(known).bounds_near(0, 0, 1e3))).legs
+        for known in (lanes, [])
     )
     assert kept.path[:, 2].max() < -1.5 < -0.8 < free.path[:, 2].max()
 

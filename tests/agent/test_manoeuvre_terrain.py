@@ -18,6 +18,7 @@ from farhelm_agent.planning.manoeuvre.rulebook import Rulebook
 from farhelm_agent.planning.manoeuvre.site import site_among
 from farhelm_agent.settings import TrajectorySettings
 from farhelm_agent.vehicle import Lane, Track
+from farhelm_agent.world.lane_map import LaneMap
 from farhelm_protocol import UNKNOWN
 
 BODY, OFFSETS = Body.of(CAR), np.linspace(-3, 3, 25)
@@ -36,7 +37,7 @@ def ground_among(obstacles, window=WINDOW, lanes=()):
         Rulebook(CAR, SETTINGS, TrajectorySettings()),
         site_among(CAR, obstacles, window),
         [(10.0, 0.0)],
-        lanes,
+        LaneMap(lanes).bounds_near(0.0, 0.0, 1e3),
     )
 
 
@@ -93,7 +94,7 @@ def test_the_estimate_is_the_cheapest_way_in_whatever_order_it_is_asked(sense):
                 steps[y, x, y - north, x - east] = math.hypot(north, east) * (rate + toll)
     expected = dijkstra(steps.reshape(side**2, -1), indices=6 * side + 7).reshape(side, side)
     ends = Place(7.0, 6.0, 0.0, 1.0), Place(1.0, 2.0, 0.0, 1.0)
-    table = estimate.estimate_to(*ends, sense, field, estimate.Disc(0.5, 0.5, 1.0))
+    table = estimate.estimate_to(*ends, sense, field, estimate.Disc(0.5, 0.5, 1.0, 0.8))
     for y, x in random.permutation(list(np.ndindex(side - 2, side - 2))) + 1:
         cost, _ = estimate.way_from(table, ground.terrain, field, x, y)
         assert cost == pytest.approx(expected[y, x], rel=1e-5)

@@ -108,7 +108,7 @@ class Scout:
         window = planner.window(start, target)
         west, south, east, north = window.tolist()
         radius = math.hypot(east - west, north - south) / 2
-        lanes = self._lanes.near((west + east) / 2, (south + north) / 2, radius)
+        lanes = self._lanes.bounds_near((west + east) / 2, (south + north) / 2, radius)
         moving = [] if after else self._moving(self._settings.lead_in_s if lead_in else 0.0)
         site, limit = self._site(window), self._view.speed_limits["goal"]
         manoeuvre = planner.optimise(planner.search(site, start, target, limit, lanes, moving))

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from farhelm_agent.compiled import Array
 from farhelm_agent.geometry.path import Path, S, pose_at, project, through, turn
@@ -19,6 +21,18 @@ _RIVAL_FIT = 0.35
 """How much worse than the best a lane may fit and still count as a possible manoeuvre."""
 
 
+class LaneBounds(NamedTuple):
+    """Some lanes of a map, for kernels."""
+
+    points: Array
+    """Of the whole map: x and y on a lane's left, then on its right."""
+    spans: NDArray[np.int64]
+    """For each of these lanes, where its rows begin and end."""
+
+
+NO_LANES = LaneBounds(np.empty((0, 4)), np.empty((0, 2), np.int64))
+
+
 class LaneMap:
     def __init__(self, lanes: Sequence[Lane]) -> None:
         self._lanes = [lane for lane in lanes if len(_centre(lane)) > 1]
@@ -26,6 +40,10 @@ class LaneMap:
         self._outlines = [np.vstack([lane.left, lane.right[::-1]]) for lane in self._lanes]
         self._index = shapely.STRtree([shapely.Polygon(outline) for outline in self._outlines])
         self._routes = lru_cache(maxsize=512)(self._find_routes)
+        rows = [np.hstack([lane.left, lane.right]) for lane in self._lanes]
+        ends = np.cumsum([0, *map(len, rows)], dtype=np.int64)
+        self._points = np.vstack([NO_LANES.points, *rows])
+        self._spans = np.column_stack([ends[:-1], ends[1:]])
 
     def near(self, x: float, y: float, radius: float) -> list[Lane]:
         """Nearest first."""
@@ -33,6 +51,10 @@ class LaneMap:
         found = self._index.query(point, predicate="dwithin", distance=radius)
         order = np.argsort(shapely.distance(self._index.geometries[found], point), kind="stable")
         return [self._lanes[k] for k in found[order]]
+
+    def bounds_near(self, x: float, y: float, radius: float) -> LaneBounds:
+        found = self._index.query(shapely.Point(x, y), predicate="dwithin", distance=radius)
+        return LaneBounds(self._points, self._spans[found])
 
     def outlines_along(self, points: Array, window: Sequence[float]) -> list[Array]:
         """The outlines of the lanes in a window; none unless the points keep to the lanes."""

@@ -25,9 +25,9 @@ _UNREACHED, _OPEN, _SETTLED = range(3)
 _NORTH, _EAST = np.array([0, 1, 1, 1, 0, -1, -1, -1]), np.array([1, 1, 0, -1, -1, -1, 0, 1])
 _LEEWAY = 0.12
 """Of a cell. A way need not run through the centres, where tolls may be higher than close by."""
-_PULL = 0.8
-"""The weight on the distance to the origin. Each step then raises the priority by at least the rest
-of its length, so buckets of that width order the open set exactly (Dial's variant)."""
+_BUCKET_CELLS = 0.2
+"""With a pull of 0.8 or less, each step raises the priority by at least this, so such buckets order
+the open set exactly (Dial's variant)."""
 _RING = 256
 _BUCKET, _TAKEN, _ENTERED = range(_RING, _RING + 3)
 
@@ -38,6 +38,8 @@ class Disc(NamedTuple):
     wanted: float
     """With less than this it is dear."""
     cell: float
+    pull: float
+    """The weight on the distance to the origin."""
 
 
 class Estimate(NamedTuple):
@@ -58,12 +60,14 @@ class Estimate(NamedTuple):
 
 
 @borrowing_kernel
-def disc_for(edges: Edges, body: Body, margin: float, room: float, cell: float) -> Disc:
+def disc_for(
+    edges: Edges, body: Body, margin: float, room: float, cell: float, pull: float
+) -> Disc:
     """What the estimate takes the vehicle for, where an end of the way has this `room`."""
     spare, resolution = min(margin, room) + edges.thickness, edges.distances.resolution
     # The raster rounds the obstacles, and the places at which a gap is measured.
     least = min(body) + max(spare - 0.7 * resolution, 0.0) - 0.5 * resolution
-    return Disc(least, body.half_width + margin + edges.thickness, max(cell, resolution))
+    return Disc(least, body.half_width + margin + edges.thickness, max(cell, resolution), pull)
 
 
 @kernel
@@ -77,7 +81,7 @@ def estimate_to(target: Place, origin: Place, sense: int, field: Field, disc: Di
     table, ring = np.zeros((rows, columns, 3), np.float32), np.zeros(_ENTERED + 1, np.int32)
     entries = np.empty((HEADINGS * rows * columns, 3), np.int32)
     distance = math.sqrt((target.x - origin.x) ** 2 + (target.y - origin.y) ** 2)
-    ring[_BUCKET] = int(_PULL * distance / ((1 - _PULL) * cell))
+    ring[_BUCKET] = int(disc.pull * distance / (_BUCKET_CELLS * cell))
     entries[1, 0], entries[1, 1], entries[1, 2] = row, column, 0
     ring[ring[_BUCKET] % _RING] = ring[_ENTERED] = 1
     x, y = target.x - column * cell, target.y - row * cell
@@ -111,7 +115,7 @@ def _settle(
     """Goes on until that cell's way is known, or no cell is left that has one."""
     table, entries, ring, disc = estimate.table, estimate.entries, estimate.ring, estimate.disc
     (rows, columns, _), standing = table.shape, len(terrain.voronoi.borders) - 1
-    cell, leeway, per_metre = disc.cell, _LEEWAY * disc.cell, 1 / ((1 - _PULL) * disc.cell)
+    cell, leeway, per_metre = disc.cell, _LEEWAY * disc.cell, 1 / (_BUCKET_CELLS * disc.cell)
     while ring[_TAKEN] < ring[_ENTERED] and table[wanted_row, wanted_column, _STATE] != _SETTLED:
         bucket = int(ring[_BUCKET])
         while ring[bucket % _RING] == 0:
@@ -141,7 +145,7 @@ def _settle(
                 table[i, j, _COST], table[i, j, _STATE] = cost, _OPEN
                 table[i, j, _LENGTH] = table[row, column, _LENGTH] + length
                 dx, dy = x + east * cell - estimate.origin_x, y + north * cell - estimate.origin_y
-                later = int((cost + _PULL * math.sqrt(dx**2 + dy**2)) * per_metre)
+                later = int((cost + disc.pull * math.sqrt(dx**2 + dy**2)) * per_metre)
                 later, entry = (
                     min(max(later, bucket), bucket + _RING - 1) % _RING,
                     ring[_ENTERED] + 1,

@@ -17,7 +17,7 @@ from farhelm_agent.planning.manoeuvre.rulebook import Rulebook
 from farhelm_agent.planning.manoeuvre.site import Site, paint
 from farhelm_agent.planning.manoeuvre.terrain import Terrain
 from farhelm_agent.planning.manoeuvre.voronoi import Floats, VoronoiField
-from farhelm_agent.vehicle import Lane
+from farhelm_agent.world.lane_map import NO_LANES, LaneBounds
 from farhelm_agent.world.prediction import Prediction
 
 NOBODY = RoadUsers(np.zeros((0, 0, 5)), 1.0)
@@ -31,7 +31,7 @@ class Ground:
         book: Rulebook,
         site: Site,
         seeds: Sequence[tuple[float, float]],
-        lanes: Sequence[Lane] = (),
+        lanes: LaneBounds = NO_LANES,
     ) -> None:
         """`seeds` are the polygon's first viewpoints.
 

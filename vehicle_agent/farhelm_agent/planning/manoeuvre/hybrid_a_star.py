@@ -128,7 +128,9 @@ def hybrid_a_star(
     Moves steer by the `shares` of the lock.
     """
     nodes, field = nodes_from(start, rolling, rules.expansions), edges.distances
-    disc = disc_for(edges, body, rules.least_margin, min(start.room, goal.room), rules.cell)
+    disc = disc_for(
+        edges, body, rules.least_margin, min(start.room, goal.room), rules.cell, rules.pull
+    )
     sense = -int(rules.reverse_gear)
     estimate = estimate_to(goal, start, sense, field, disc)
     if math.isinf(way_from(estimate, terrain, field, start.x, start.y)[0]):
@@ -155,7 +157,8 @@ def hybrid_a_star(
 
         here, time, shifted = place_of(nodes, k), nodes[k, TIME], is_shift(nodes, k)
         expansions += not shifted
-        if not shifted and (goal.x - here.x) ** 2 + (goal.y - here.y) ** 2 < rules.curve_range**2:
+        due = not shifted and (found >= 0 or (expansions - 1) % rules.curve_every == 0)
+        if due and (goal.x - here.x) ** 2 + (goal.y - here.y) ** 2 < rules.curve_range**2:
             last, count = finish(
                 nodes, count, k, best, edges, terrain, users, body, goal, rules, words, prices
             )

@@ -1,15 +1,15 @@
 """The middles of the lanes: how far a place is from one that runs each way."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from farhelm_agent.compiled import Array, borrowing_kernel, kernel
 from farhelm_agent.geometry.sweep import Raster
 from farhelm_agent.planning.manoeuvre.buckets import Indices, bucketed, nearest_on
-from farhelm_agent.vehicle import Lane
+from farhelm_agent.world.lane_map import LaneBounds
 
 HEADINGS = 8
 """Anticlockwise from the east."""
@@ -32,38 +32,35 @@ class LaneLines(NamedTuple):
     """By heading: the squared distances that `look_up` found last."""
 
 
-_NONE = np.empty((0, 0)), np.empty((0, 0, 2), np.int32), np.empty(0, np.int32)
-
-
-def lane_lines(lanes: Sequence[Lane], raster: Raster, reach: float) -> LaneLines:
-    if not lanes:
-        return LaneLines(reach, *_NONE, np.empty(HEADINGS))
-    lefts, rights = [lane.left for lane in lanes], [lane.right for lane in lanes]
-    bounds, counts = np.concatenate(lefts + rights), np.fromiter(map(len, lefts), np.int32)
+def lane_lines(lanes: LaneBounds, raster: Raster, reach: float) -> LaneLines:
     (rows, columns), (_, x, y, cell) = raster.cells.shape, raster
-    return LaneLines(reach, *_cut(bounds, counts, x, y, columns * cell, rows * cell, reach))
+    return LaneLines(reach, *_cut(*lanes, x, y, columns * cell, rows * cell, reach))
 
 
 @borrowing_kernel
-def _middle(bounds: Array, left: int) -> tuple[float, float, float]:
+def _middle(bounds: Array, k: int) -> tuple[float, float, float]:
     """Its x and y, and half the lane's width there."""
-    right = left + len(bounds) // 2
-    dx, dy = (bounds[right, 0] - bounds[left, 0]) / 2, (bounds[right, 1] - bounds[left, 1]) / 2
-    return bounds[left, 0] + dx, bounds[left, 1] + dy, math.sqrt(dx**2 + dy**2)
+    dx, dy = (bounds[k, 2] - bounds[k, 0]) / 2, (bounds[k, 3] - bounds[k, 1]) / 2
+    return bounds[k, 0] + dx, bounds[k, 1] + dy, math.sqrt(dx**2 + dy**2)
 
 
 @kernel
 def _cut(
-    bounds: Array, counts: Indices, x: float, y: float, width: float, height: float, reach: float
+    bounds: Array,
+    lanes: NDArray[np.int64],
+    x: float,
+    y: float,
+    width: float,
+    height: float,
+    reach: float,
 ) -> tuple[Array, Indices, Indices, Array]:
-    """`bounds` has each lane's left points, as many as it `counts`, and then the right ones.
-
-    A piece goes on for as long as its lane is straight and of one width.
-    """
-    pieces = np.empty((len(bounds) // 2, _BARRED + HEADINGS))
-    count, end, tolerance = 0, 0, _STRAIGHT * reach
-    for points in counts:
-        last, end = end, end + points
+    """A piece goes on for as long as its lane is straight and of one width."""
+    most = 0
+    for lane in range(len(lanes)):
+        most += lanes[lane, 1] - lanes[lane, 0]
+    pieces, count, tolerance = np.empty((most, _BARRED + HEADINGS)), 0, _STRAIGHT * reach
+    for lane in range(len(lanes)):
+        last, end = lanes[lane, 0], lanes[lane, 1]
         while last + 1 < end:
             ax, ay, half = _middle(bounds, last)
             bx, by, other_half = _middle(bounds, last + 1)

@@ -30,7 +30,7 @@ from farhelm_agent.planning.manoeuvre.settings import GoalSettings
 from farhelm_agent.planning.manoeuvre.site import Site, window_round
 from farhelm_agent.planning.manoeuvre.smoothing import LegProblem
 from farhelm_agent.settings import TrajectorySettings
-from farhelm_agent.vehicle import Lane
+from farhelm_agent.world.lane_map import NO_LANES, LaneBounds
 from farhelm_agent.world.prediction import Prediction
 from farhelm_protocol import VehicleProfile
 
@@ -102,7 +102,7 @@ class ManoeuvrePlanner:
         start: Start,
         goal: Goal,
         speed_limit: float,
-        lanes: Sequence[Lane] = (),
+        lanes: LaneBounds = NO_LANES,
         moving: Sequence[Prediction] = (),
     ) -> Sketch:
         """Raises ManoeuvreError."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from farhelm_agent.compiled import Array
 from farhelm_agent.geometry.body import Body, scale_of
-from farhelm_agent.planning.manoeuvre.settings import Attempt, GoalSettings
+from farhelm_agent.planning.manoeuvre.settings import Attempt, GoalSettings, SearchSettings
 from farhelm_agent.planning.manoeuvre.tree import Rules
 from farhelm_agent.settings import TrajectorySettings
 from farhelm_protocol import VehicleProfile
@@ -36,10 +36,8 @@ class Rulebook:
         self.lane_reach = search.lane_reach_m * self.scale
         self.voronoi = search.voronoi_alpha_m * self.scale, search.voronoi_reach_m * self.scale
         self.weights = search.unseen_weight, search.lane_weight, search.voronoi_weight
-        greed, expansions = search.timed_greed, search.timed_expansions
         self.tactics = [
-            (self._tactic(each), self._tactic(replace(each, greed=greed, expansions=expansions)))
-            for each in search.attempts
+            (self._tactic(each), self._tactic(_timed(each, search))) for each in search.attempts
         ]
         """For each attempt: in the standing world, and among road users."""
 
@@ -49,7 +47,8 @@ class Rulebook:
             margin=attempt.margin_m * scale,
             least_margin=self.least_margin,
             step=attempt.step_m * scale,
-            cell=settings.cell_share * attempt.step_m * scale,
+            cell=attempt.cell_share * attempt.step_m * scale,
+            pull=attempt.pull,
             halvings=attempt.halvings,
             turning=attempt.turning,
             finer=attempt.finer,
@@ -61,6 +60,7 @@ class Rulebook:
             time_step=settings.time_step_s,
             lateral_accel=self.comfort.lateral_accel_mps2,
             curve_range=settings.curve_range_m * scale,
+            curve_every=attempt.curve_every,
             curves=attempt.curves,
             curve_spread=attempt.curve_spread_m * scale,
             speed_weight=settings.speed_weight,
@@ -69,6 +69,16 @@ class Rulebook:
             steering=settings.steering_m * scale,
         )
         return Tactic(rules.margin, rules[:_OF_ONE_SEARCH], np.array(attempt.steering_shares))
+
+
+def _timed(attempt: Attempt, settings: SearchSettings) -> Attempt:
+    return replace(
+        attempt,
+        step_m=min(attempt.step_m, settings.timed_step_m),
+        greed=settings.timed_greed,
+        expansions=settings.timed_expansions,
+        curve_every=1,
+    )
 
 
 rulebook_for = lru_cache(maxsize=8)(Rulebook)

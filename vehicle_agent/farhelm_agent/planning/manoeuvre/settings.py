@@ -29,6 +29,11 @@ class Attempt:
     greed: float
     """The weight on the estimate."""
     expansions: int
+    cell_share: float = 1.0
+    """The side of the estimate's cells, as a share of a move."""
+    pull: float = 0.8
+    """How strongly the estimate spreads towards the search's origin. Up to 0.8 it is exact; tolls
+    are nearly everywhere, so somewhat more seldom changes it."""
     halvings: int = 2
     """A move that meets an obstacle may be cut to 2^−halvings of its length, and its cell too."""
     finer: int = 0
@@ -40,6 +45,8 @@ class Attempt:
     the curves expect, and without this the search would put it off."""
     steering_shares: tuple[float, ...] = (0.0, 0.15, -0.15, 0.45, -0.45, 1.0, -1.0)
     """Of the lock, for each move."""
+    curve_every: int = 1
+    """Until a way is found, curves are tried from one in so many expanded nodes."""
     curves: int = 6
     """How many curves to the goal are tried from a node, cheapest first."""
     curve_spread_m: float = 15.0
@@ -51,11 +58,13 @@ class SearchSettings:
     attempts: tuple[Attempt, ...] = (
         Attempt(
             0.35,
-            1.5,
+            2.5,
             1.3,
             2000,
-            halvings=1,
-            steering_shares=(0.0, 0.25, -0.25, 1.0, -1.0),
+            cell_share=0.8,
+            pull=1.25,
+            steering_shares=(0.0, 0.2, -0.2, 1.0, -1.0),
+            curve_every=2,
             curves=3,
             curve_spread_m=7.0,
         ),
@@ -67,14 +76,14 @@ class SearchSettings:
     timed_expansions: int = 6000
     """For the search among moving road users."""
     timed_greed: float = 1.5
+    timed_step_m: float = 1.5
+    """At most. There a move lasts a time step, and this only sizes the cells."""
     lock_share: float = 0.88
     """The share of the tightest curvature that moves use; the rest is for corrections."""
     speed_levels: int = 4
     time_step_s: float = 0.8
     window_m: float = 18.0
     """How far the search may stray beyond the box round the start and the goal."""
-    cell_share: float = 1.0
-    """The side of the estimate's cells, as a share of a move."""
     curve_range_m: float = 30.0
     """From this near, the goal is tried with Dubins and Reeds-Shepp curves."""
     speed_weight: float = 0.3

@@ -32,6 +32,7 @@ class Rules(NamedTuple):
     step: float
     cell: float
     """Of the estimate."""
+    pull: float
     halvings: int
     finer: int
     turning: float
@@ -43,6 +44,7 @@ class Rules(NamedTuple):
     time_step: float
     lateral_accel: float
     curve_range: float
+    curve_every: int
     curves: int
     curve_spread: float
     speed_weight: float
