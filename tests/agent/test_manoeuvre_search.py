@@ -213,3 +213,10 @@ def test_failures_have_names(obstacles, goal, code):
     with pytest.raises(ManoeuvreError) as raised:
         sketch(obstacles, goal)
     assert raised.value.reason.code == code
+
+
+@pytest.mark.parametrize("gap", [3.4, 3.6])
+def test_a_chicane_that_long_moves_would_shunt_through_is_driven_forward(gap):
+    blocks = [ring(8, -3.5, 12, 3.5 - gap), ring(21, gap - 3.5, 24, 3.5)]
+    moves = sketch([*alley(3.5), *blocks], (34.0, 0.0, 0.0), Start(0.0, 0.0, 0.0)).found.moves
+    assert min(move.run for move in moves) > 0

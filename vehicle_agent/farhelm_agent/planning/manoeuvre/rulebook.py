@@ -20,6 +20,7 @@ class Tactic(NamedTuple):
     """An `Attempt`."""
 
     margin: float
+    shunts: bool
     rules: tuple[float, ...]
     """The `Rules` up to those that belong to one search."""
     shares: Array
@@ -68,7 +69,9 @@ class Rulebook:
             reversal=settings.reversal_m * scale,
             steering=settings.steering_m * scale,
         )
-        return Tactic(rules.margin, rules[:_OF_ONE_SEARCH], np.array(attempt.steering_shares))
+        return Tactic(
+            rules.margin, attempt.shunts, rules[:_OF_ONE_SEARCH], np.array(attempt.steering_shares)
+        )
 
 
 def _timed(attempt: Attempt, settings: SearchSettings) -> Attempt:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -68,7 +68,10 @@ class Search:
         if near and abs(turn(self._from.yaw, self._to.yaw)) < _THERE_RAD and not self._start.speed:
             return Found([])
         for tactic, timed_tactic in self._book.tactics:
-            if (moves := self._from_either_end(tactic)) is not None:
+            moves = (
+                self._from_either_end(tactic) if tactic.shunts else self._without_shunting(tactic)
+            )
+            if moves is not None:
                 return self._in_time(moves, timed_tactic, moving) if moving else Found(moves)
         raise ManoeuvreError(NO_MANOEUVRE)
 
@@ -79,6 +82,11 @@ class Search:
         terrain = self._ground.terrain_among(moving, self._book.comfort.step_s)
         timed, _ = self._grow(tactic, self._to, 1, terrain, users)
         return Found(moves, False) if timed is None else Found(timed)
+
+    def _without_shunting(self, tactic: Tactic) -> list[Move] | None:
+        moves, _ = self._grow(tactic, self._to, 1, self._ground.terrain)
+        shunts = any(first.run < 0 < second.run for first, second in pairwise(moves or ()))
+        return None if shunts else moves
 
     def _from_either_end(self, tactic: Tactic) -> list[Move] | None:
         """A way out of a tight place is far easier to find than a way in."""

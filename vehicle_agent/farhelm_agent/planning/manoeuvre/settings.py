@@ -29,6 +29,9 @@ class Attempt:
     greed: float
     """The weight on the estimate."""
     expansions: int
+    shunts: bool = True
+    """If not, it runs from the start alone, and a way that backs up and then goes on is dropped.
+    Long moves are quick, but would shunt through a gap that short ones drive through."""
     cell_share: float = 1.0
     """The side of the estimate's cells, as a share of a move."""
     pull: float = 0.8
@@ -60,11 +63,22 @@ class SearchSettings:
             0.35,
             2.5,
             1.3,
-            2000,
+            200,
+            shunts=False,
             cell_share=0.8,
             pull=1.25,
             steering_shares=(0.0, 0.2, -0.2, 1.0, -1.0),
             curve_every=2,
+            curves=3,
+            curve_spread_m=7.0,
+        ),
+        Attempt(
+            0.35,
+            1.5,
+            1.3,
+            2000,
+            halvings=1,
+            steering_shares=(0.0, 0.25, -0.25, 1.0, -1.0),
             curves=3,
             curve_spread_m=7.0,
         ),
