@@ -4,7 +4,6 @@ import { clamp } from "../geometry/plane";
 import { interpolate } from "../geometry/polyline";
 import {
   type Corridor,
-  type CorridorSegment,
   MAX_BOUNDARY_POINTS,
   MAX_HALF_WIDTH_M,
   type Pose,
@@ -103,17 +102,21 @@ export function dropPassed(corridor: Corridor, driving: number): Corridor {
   };
 }
 
-const valuesOf = ({ end, reverse, left_m, right_m }: CorridorSegment) =>
-  [end.x, end.y, end.yaw, reverse, left_m, right_m].join(";");
+const samePose = (a: Pose, b: Pose) => a.x === b.x && a.y === b.y && a.yaw === b.yaw;
+const sameNumbers = (a: number[], b: number[]) =>
+  a.length === b.length && a.every((value, index) => value === b[index]);
 
 /** Whether `other` has the segment at an index of `corridor`, in the same place. */
 export function sharesSegment(corridor: Corridor, index: number, other: Corridor | null): boolean {
   if (other?.id !== corridor.id) return false;
   const otherIndex = index + corridor.dropped - other.dropped;
   const [ours, theirs] = [corridor.segments[index], other.segments[otherIndex]];
-  if (!ours || !theirs || valuesOf(ours) !== valuesOf(theirs)) return false;
-  const [a, b] = [startOf(corridor, index), startOf(other, otherIndex)];
-  return a.x === b.x && a.y === b.y && a.yaw === b.yaw;
+  if (!ours || !theirs || ours.reverse !== theirs.reverse) return false;
+  return (
+    samePose(ours.end, theirs.end) &&
+    samePose(startOf(corridor, index), startOf(other, otherIndex)) &&
+    SIDES.every((side) => sameNumbers(ours[side], theirs[side]))
+  );
 }
 
 export function sameCorridor(a: Corridor | null, b: Corridor | null): boolean {

@@ -108,7 +108,7 @@ export function corridorLayers(drafting: Drafting, tool: CorridorTool, invites: 
       const corridor = onScreen();
       if (corridor) drawPoses(frame.pen, corridor);
       else if (invites()) drawExample(frame, drafting.route);
-      if (corridor && tool.handles.length) drawHandles(frame.pen, corridor);
+      if (corridor && tool.handles.length && !frame.inset) drawHandles(frame.pen, corridor);
       if (hovering()) drawHover(frame.pen);
     },
   };

@@ -1,3 +1,4 @@
+import simplify from "simplify-js";
 import { frontOf } from "../geometry/body";
 import { clamp, type Point, shifted } from "../geometry/plane";
 import { interpolate, withoutLoops } from "../geometry/polyline";
@@ -21,6 +22,9 @@ export interface Outline {
 }
 
 export const signOf = (side: Side) => (side === "left_m" ? 1 : -1);
+
+/** Points that change a line by less than this are dropped, as each costs time in every frame. */
+const TOLERANCE_WIDTHS = 0.002;
 
 const known = new WeakMap<CorridorSegment, Outline>();
 
@@ -64,12 +68,13 @@ function trace(
       ...(place.closesLeg ? [beside(1, after)] : []),
     ]);
   };
+  const thinned = (line: Point[]) => simplify(line, TOLERANCE_WIDTHS * profile.width_m, true);
   return {
     ...place,
     spline,
-    centre: shares(1).map((share) => spline.at(share)),
-    left: boundary("left_m"),
-    right: boundary("right_m"),
+    centre: thinned(shares(1).map((share) => spline.at(share))),
+    left: thinned(boundary("left_m")),
+    right: thinned(boundary("right_m")),
     fault: segmentFault(start, segment, profile),
   };
 }

@@ -11,6 +11,8 @@ export interface Frame {
   state: VehicleState;
   /** The vehicle's pose, smoothed between states. */
   pose: Pose;
+  /** Nothing can be grabbed in the inset. */
+  inset: boolean;
   nowS: number;
   /** Since the last frame. A frame is drawn once for each pane, and later ones get 0. */
   stepS: number;

@@ -2,31 +2,12 @@ import { bearing, mixPoints, type Point, shifted } from "../geometry/plane";
 import type { Box } from "./box";
 import { boxAround } from "./box";
 import { clipLine, clipShape } from "./clip";
+import { drawGround } from "./ground/ground";
+import type { Mosaic } from "./ground/mosaic";
+import { type Mark, paintMark, type Style } from "./marks";
 import { Perspective } from "./perspective";
 import type { Projection } from "./projection";
-import { drawRelief, type Mosaic } from "./relief";
 import type { Tag, TagLayout } from "./tags";
-
-/** Widths and dashes are screen pixels, so lines stay crisp at any zoom or depth. */
-interface Style {
-  stroke?: string;
-  fill?: string;
-  width?: number;
-  dash?: number[];
-}
-
-/** On the screen. A null lifts the pen. */
-type Mark = { style: Style } & (
-  | { points: (Point | null)[]; closed: boolean }
-  | { centre: Point; radiusPx: number }
-);
-
-/** One tile of a mosaic, with outlines around what stands on it. */
-export interface Paving {
-  canvas: HTMLCanvasElement;
-  corner: Point;
-  walls: Point[][];
-}
 
 /** Clear of the buttons and the toolbar that float over the scene. */
 const SIGNPOST_INSET_PX = { x: 140, y: 84 };
@@ -54,13 +35,17 @@ export class Pen {
   ) {}
 
   line(points: readonly Point[], style: Style): void {
-    for (const stretch of clipLine(points, this.projection.bounds ?? [])) {
-      this.#trace(stretch, false, style);
-    }
+    this.lines([points], style);
+  }
+
+  /** In one stroke, which is quicker than one for each. */
+  lines(lines: readonly (readonly Point[])[], style: Style): void {
+    const stretches = lines.flatMap((line) => clipLine(line, this.projection.bounds ?? []));
+    this.#trace(stretches, false, style);
   }
 
   shape(points: readonly Point[], style: Style): void {
-    this.#trace(clipShape(points, this.projection.bounds ?? []), true, style);
+    this.#trace([clipShape(points, this.projection.bounds ?? [])], true, style);
   }
 
   dot(point: Point, radiusPx: number, style: Style): void {
@@ -120,7 +105,7 @@ export class Pen {
   }
 
   paintHeld(): void {
-    for (const mark of this.#held) this.#paint(mark);
+    for (const mark of this.#held) paintMark(this.context, mark, this.weights.line);
   }
 
   /** Tags are drawn last, so that no layer covers another's words, and clear of `panels`. */
@@ -130,39 +115,24 @@ export class Pen {
 
   /** Whether any of a square on the ground may be on the screen. */
   sees(corner: Point, sizeM: number): boolean {
-    const corners = [0, sizeM].flatMap((east) =>
-      [0, sizeM].map((north) => ({ x: corner.x + east, y: corner.y + north })),
-    );
+    const far = { x: corner.x + sizeM, y: corner.y + sizeM };
+    const corners = [corner, { x: far.x, y: corner.y }, far, { x: corner.x, y: far.y }];
     return (
       this.projection.bounds?.every((bound) => corners.some((at) => bound(at) >= 0)) ??
       this.#touchesScreen(corners.map((at) => this.projection.toScreen(at)))
     );
   }
 
-  /** Paves the ground. A flat map copies `images` instead, which is the same and far cheaper. */
-  pave(mosaic: Mosaic, images: Paving[]): void {
-    const { context, projection } = this;
+  /** Covers the whole pane, so it comes first. */
+  pave(mosaic: Mosaic): void {
     let boxes: Box[] | undefined;
     this.#obstacles = () => {
-      boxes ??= images
+      boxes ??= mosaic.tiles
         .flatMap(({ walls }) => walls)
         .flatMap((wall) => this.#standing(wall, mosaic.wall.heightM));
       return boxes;
     };
-    if (projection instanceof Perspective) {
-      drawRelief(context, projection, mosaic);
-      return;
-    }
-    for (const { canvas, corner } of images) {
-      const from = projection.toScreen({ x: corner.x, y: corner.y + mosaic.tileM });
-      const to = projection.toScreen({ x: corner.x + mosaic.tileM, y: corner.y });
-      if (!from || !to) continue;
-      // Shrunk without smoothing, the hatching would turn into a chequer.
-      context.imageSmoothingEnabled = to.x - from.x < canvas.width;
-      // Rounded edges leave no seams between neighbours.
-      const [x, y] = [Math.round(from.x), Math.round(from.y)];
-      context.drawImage(canvas, x, y, Math.round(to.x) - x, Math.round(to.y) - y);
-    }
+    drawGround(this.context, this.projection, mosaic);
   }
 
   /** The part of the screen that something of this height takes. None if it is behind the eye. */
@@ -177,14 +147,16 @@ export class Pen {
     return [box];
   }
 
-  #trace(ground: readonly Point[], closed: boolean, style: Style): void {
-    const points = ground.map((point) => this.projection.toScreen(point));
-    if (this.#touchesScreen(points)) this.#add({ points, closed, style });
+  #trace(ground: (readonly Point[])[], closed: boolean, style: Style): void {
+    const lines = ground
+      .map((line) => line.map((point) => this.projection.toScreen(point)))
+      .filter((line) => this.#touchesScreen(line));
+    if (lines.length) this.#add({ lines, closed, style });
   }
 
   #add(mark: Mark): void {
     if (this.overPicture) this.#held.push(mark);
-    else this.#paint(mark);
+    else paintMark(this.context, mark, this.weights.line);
   }
 
   #touchesScreen(points: (Point | null)[]): boolean {
@@ -195,33 +167,5 @@ export class Pen {
       points.some((at) => at && at.x < width + OFFSCREEN_MARGIN_PX) &&
       points.some((at) => at && at.y < height + OFFSCREEN_MARGIN_PX)
     );
-  }
-
-  #paint(mark: Mark): void {
-    const { context } = this;
-    const { stroke, fill, width = 1.5, dash = [] } = mark.style;
-    context.beginPath();
-    if ("centre" in mark) {
-      context.arc(mark.centre.x, mark.centre.y, mark.radiusPx, 0, 2 * Math.PI);
-    } else {
-      let down = false;
-      for (const at of mark.points) {
-        if (at && down) context.lineTo(at.x, at.y);
-        else if (at) context.moveTo(at.x, at.y);
-        down = at !== null;
-      }
-      if (mark.closed) context.closePath();
-    }
-    if (fill) {
-      context.fillStyle = fill;
-      context.fill();
-    }
-    if (stroke) {
-      context.strokeStyle = stroke;
-      context.lineWidth = width * this.weights.line;
-      context.lineJoin = "bevel";
-      context.setLineDash(dash);
-      context.stroke();
-    }
   }
 }

@@ -115,7 +115,7 @@ export class Scene {
     const pose = picture.freshness.paused
       ? state.pose
       : glide(picture.shown?.pose, state, overdueS, stepS, picture.profile.wheelbase_m);
-    const moment = { picture, state, pose, nowS: now, stepS };
+    const moment = { picture, state, pose, inset: false, nowS: now, stepS };
     const cameraFirst = this.showsCamera.peek();
     const panels = main.covered(now);
     this.view.cover(cameraFirst ? [] : panels);
@@ -145,7 +145,7 @@ export class Scene {
     this.#insetDrawnAtS = moment.nowS;
     const sight = showsMap ? this.#map(inset, { ...moment, stepS }) : this.#camera(inset, moment);
     // Its tags are left unfinished: they would cover most of so small a pane.
-    if (sight) this.#draw(inset, sight, { ...moment, stepS: 0 });
+    if (sight) this.#draw(inset, sight, { ...moment, inset: true, stepS: 0 });
   }
 
   #map(pane: Pane, { picture, pose, stepS }: Moment): Sight {

@@ -1,14 +1,11 @@
 import { expect, test, vi } from "vitest";
 import { distance, type Point, radians, shifted } from "../geometry/plane";
-import { TILE_CELLS } from "../protocol";
 import { CAR, pose } from "../testing/samples";
-import { ChaseView } from "./chaseView";
 import { glide } from "./glide";
 import { MapView } from "./mapView";
 import { Pen } from "./pen";
 import { Perspective } from "./perspective";
 import { TopDown } from "./projection";
-import { paintRelief } from "./relief";
 
 test("a centimetre survives at UTM coordinates", () => {
   const centre = { x: 691_000.25, y: 5_334_000.75 };
@@ -110,20 +107,4 @@ test("in perspective, what starts behind the camera is drawn from the screen's e
     [expect.closeTo(620), expect.closeTo(630)],
   ]);
   expect(context.moveTo).toHaveBeenLastCalledWith(expect.closeTo(180), expect.closeTo(630));
-});
-
-test("the chase view shows a cell of the grid where it projects it", () => {
-  const vehicle = pose(691_000, -5_334_000, 2.5);
-  const view = new ChaseView().advance(800, 600, vehicle, CAR, 0);
-  const [tileM, spot] = [TILE_CELLS / 2, shifted(vehicle, 9, 3)];
-  const [east, north] = [Math.floor(2 * spot.x), Math.floor(2 * spot.y)];
-  const [column, row] = [Math.floor(spot.x / tileM), Math.floor(spot.y / tileM)];
-  const pixels = new Uint32Array(TILE_CELLS ** 2);
-  pixels[((row + 1) * TILE_CELLS - 1 - north) * TILE_CELLS + east - column * TILE_CELLS] = 7;
-  const image = { width: 800, height: 600, data: new Uint8ClampedArray(4 * 800 * 600) };
-  const pixelsAt = (x: number, y: number) => (x === column && y === row ? pixels : undefined);
-  paintRelief(image as ImageData, view, { tileM, pixelsAt, wall: { word: 1, heightM: 1 } });
-  const at = view.toScreen({ x: (east + 0.5) / 2, y: (north + 0.5) / 2 }) as Point;
-  expect(image.data[4 * (Math.floor(at.y) * 800 + Math.floor(at.x))]).toBe(7);
-  expect(image.data.filter(Boolean).length).toBeLessThan(200);
 });

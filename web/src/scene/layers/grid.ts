@@ -1,19 +1,17 @@
 import { type Lanes, TILE_CELLS } from "../../protocol";
 import type { Picture } from "../../station/picture";
 import type { Tile } from "../../station/tileStore";
+import type { Paving } from "../ground/mosaic";
 import type { Layer } from "../layer";
 import { palette } from "../palette";
-import type { Paving } from "../pen";
 import { obstacleOutlines, paintTile, roadMask, WORDS } from "./gridImage";
 import { laneShapes } from "./lanes";
 
 /** A burst of tiles is spread over a few frames instead of stalling one. */
-const REPAINTS_PER_FRAME = 12;
+const REPAINTS_PER_FRAME = 32;
 const WALL_WHEELBASES = 0.35;
 
 interface Painted extends Paving {
-  image: ImageData;
-  pixels: Uint32Array;
   revision: number;
   lanes: Lanes | null;
   road: Uint8Array | null;
@@ -24,21 +22,15 @@ const painted = new WeakMap<Tile, Painted>();
 
 function repaint(tile: Tile, { tiles, lanes }: Picture, atS: number): void {
   const before = painted.get(tile);
-  const canvas =
-    before?.canvas ??
-    Object.assign(document.createElement("canvas"), { width: TILE_CELLS, height: TILE_CELLS });
   let road = before?.road ?? null;
   if (before?.lanes !== lanes)
     road = lanes?.lanes.length ? roadMask(tile, laneShapes(lanes)) : null;
-  const image = before?.image ?? new ImageData(TILE_CELLS, TILE_CELLS);
-  const pixels = new Uint32Array(image.data.buffer);
+  const pixels = new Int32Array(TILE_CELLS ** 2);
   paintTile(pixels, tile, tiles, road);
-  canvas.getContext("2d")?.putImageData(image, 0, 0);
   painted.set(tile, {
-    canvas,
-    image,
+    column: tile.column,
+    row: tile.row,
     pixels,
-    corner: tile.corner,
     walls: obstacleOutlines(pixels, tile),
     revision: tile.revision,
     lanes,
@@ -55,6 +47,7 @@ export const gridLayer: Layer = {
       { label: "Free", colour: palette.free, mark: "area" },
       { label: "Obstacle", colour: palette.obstacle, mark: "line" },
       { label: "Kerb, and solid ground beyond", colour: palette.edge, mark: "line" },
+      { label: "Unseen road on the map", colour: palette.unseenRoad, mark: "area" },
       { label: "Unseen", colour: palette.unknown, mark: "area" },
     ],
   },
@@ -67,18 +60,14 @@ export const gridLayer: Layer = {
       })
       .sort((a, b) => (painted.get(a)?.atS ?? 0) - (painted.get(b)?.atS ?? 0));
     for (const tile of outdated.slice(0, REPAINTS_PER_FRAME)) repaint(tile, picture, nowS);
-    if (!inSight[0]) return;
-    pen.pave(
-      {
-        tileM: inSight[0].sizeM,
-        pixelsAt(column, row) {
-          const tile = picture.tiles.at(column, row);
-          return tile && painted.get(tile)?.pixels;
-        },
-        wall: { word: WORDS.obstacle, heightM: WALL_WHEELBASES * picture.profile.wheelbase_m },
-        hatch: { word: WORDS.hatch, ground: WORDS.occupied },
-      },
-      inSight.flatMap((tile) => painted.get(tile) ?? []),
-    );
+    const { lanes, profile } = picture;
+    pen.pave({
+      background: WORDS.unknown,
+      road: { word: WORDS.unseenRoad, shapes: lanes ? laneShapes(lanes) : [] },
+      tileM: inSight[0]?.sizeM ?? TILE_CELLS * profile.grid_resolution_m,
+      tiles: inSight.flatMap((tile) => painted.get(tile) ?? []),
+      wall: { word: WORDS.obstacle, heightM: WALL_WHEELBASES * profile.wheelbase_m },
+      hatch: { word: WORDS.hatch, ground: WORDS.occupied },
+    });
   },
 };

@@ -2,7 +2,7 @@ import { zlibSync } from "fflate";
 import { expect, test } from "vitest";
 import { FREE, OCCUPIED, TILE_CELLS, UNKNOWN } from "../../protocol";
 import { type Tile, TileStore } from "../../station/tileStore";
-import { paintTile, WORDS } from "./gridImage";
+import { paintTile, roadMask, WORDS } from "./gridImage";
 
 const LAST = TILE_CELLS - 1;
 
@@ -19,9 +19,9 @@ function painted(middle: number, around: number, road: Uint8Array | null) {
     const cells = zlibSync(new Uint8Array(TILE_CELLS ** 2).fill(column || row ? around : middle));
     tiles.put({ type: "grid_tile", stamp: 0, column, row, resolution_m: 0.1, cells });
   }
-  const pixels = new Uint32Array(TILE_CELLS ** 2);
+  const pixels = new Int32Array(TILE_CELLS ** 2);
   paintTile(pixels, tiles.at(0, 0) as Tile, tiles, road);
-  return (x: number, y: number) => pixels[(LAST - y) * TILE_CELLS + x] | 0;
+  return (x: number, y: number) => pixels[(LAST - y) * TILE_CELLS + x];
 }
 
 test("solid ground shows its edge against free space in each neighbouring tile", () => {
@@ -33,8 +33,15 @@ test("solid ground shows its edge against free space in each neighbouring tile",
 test("on the road, an obstacle's shade fades over four unseen cells", () => {
   const southernHalf = new Uint8Array(TILE_CELLS ** 2).fill(1, 0, TILE_CELLS ** 2 / 2);
   const at = painted(UNKNOWN, OCCUPIED, southernHalf);
-  const alphas = (cell: (depth: number) => number) => [0, 1, 2, 3, 4].map((i) => cell(i) >>> 24);
-  expect(alphas((depth) => at(LAST - depth, 20))).toEqual([150, 90, 55, 28, 0]);
-  expect(alphas((depth) => at(20, depth))).toEqual([150, 90, 55, 28, 0]);
+  const reds = (cell: (depth: number) => number) => [0, 1, 2, 3, 4].map((i) => cell(i) & 0xff);
+  expect(reds((depth) => at(LAST - depth, 20))).toEqual([159, 103, 72, 47, 0]);
+  expect(reds((depth) => at(20, depth))).toEqual([159, 103, 72, 47, 0]);
   expect(at(20, LAST)).toBe(0);
+});
+
+test("a cell is on the road if it lies two cells or more within a lane", () => {
+  const tile = { corner: { x: 6.4, y: -6.4 }, sizeM: 6.4 } as Tile;
+  const lane = [-50, 50, 50, -50].map((x, i) => ({ x, y: i < 2 ? -5.4 : -3.4 }));
+  const mask = roadMask(tile, [lane]);
+  expect(mask).toEqual(mask.map((_, at) => Number(at >= 12 * TILE_CELLS && at < 28 * TILE_CELLS)));
 });

@@ -1,19 +1,28 @@
-import type { Point } from "../../geometry/plane";
+import { mix, type Point } from "../../geometry/plane";
 import { FREE, OCCUPIED, TILE_CELLS, UNKNOWN } from "../../protocol";
 import type { Tile, TileStore } from "../../station/tileStore";
+import { fillPolygon } from "../ground/polygon";
 import { palette } from "../palette";
 
 /** Kerbs spill this many cells over a lane's edge without being obstacles on it. */
 const KERB_CELLS = 2;
 const MASK_CELLS = TILE_CELLS + 2 * KERB_CELLS;
 
-/** As a little-endian RGBA word. */
-function word(colour: string, alpha = 255): number {
-  const rgb = Number.parseInt(colour.slice(1), 16);
-  return (alpha << 24) | ((rgb & 0xff) << 16) | (rgb & 0xff00) | (rgb >> 16);
+const channels = (colour: string) =>
+  [1, 3, 5].map((at) => Number.parseInt(colour.slice(at, at + 2), 16));
+
+/** As an opaque little-endian RGBA word. It may be thinned, to let the unseen road through. */
+function word(colour: string, opacity = 1): number {
+  const beneath = channels(palette.unseenRoad);
+  const [red = 0, green = 0, blue = 0] = channels(colour).map((value, channel) =>
+    Math.round(mix(beneath[channel] ?? 0, value, opacity)),
+  );
+  return (0xff << 24) | (blue << 16) | (green << 8) | red;
 }
 
 export const WORDS = {
+  unknown: word(palette.unknown),
+  unseenRoad: word(palette.unseenRoad),
   free: word(palette.free),
   occupied: word(palette.occupied),
   hatch: word(palette.hatch),
@@ -21,29 +30,21 @@ export const WORDS = {
   obstacle: word(palette.obstacle),
 };
 
-const SHADES = [150, 90, 55, 28].map((alpha) => word(palette.obstacle, alpha));
+const SHADES = [0.59, 0.35, 0.22, 0.11].map((opacity) => word(palette.obstacle, opacity));
 const TRANSPARENT = 0;
 
-let maskContext: CanvasRenderingContext2D | null = null;
+const onLanes = { words: new Int32Array(MASK_CELLS ** 2), width: MASK_CELLS, height: MASK_CELLS };
 
 /** Which cells of a tile lie well within a lane: 1 or 0, rows from south to north. */
-export function roadMask(tile: Tile, lanes: Point[][]): Uint8Array {
-  maskContext ??= Object.assign(document.createElement("canvas"), {
-    width: MASK_CELLS,
-    height: MASK_CELLS,
-  }).getContext("2d", { willReadFrequently: true }) as CanvasRenderingContext2D;
-  const cell = (metres: number) => (metres / tile.sizeM) * TILE_CELLS + KERB_CELLS;
-  maskContext.clearRect(0, 0, MASK_CELLS, MASK_CELLS);
+export function roadMask({ corner, sizeM }: Tile, lanes: Point[][]): Uint8Array {
+  const cell = (metres: number) => (metres / sizeM) * TILE_CELLS + KERB_CELLS;
+  onLanes.words.fill(0);
   for (const lane of lanes) {
-    maskContext.beginPath();
-    for (const { x, y } of lane) {
-      maskContext.lineTo(cell(x - tile.corner.x), cell(y - tile.corner.y));
-    }
-    maskContext.fill();
+    const outline = lane.map(({ x, y }) => ({ x: cell(x - corner.x), y: cell(y - corner.y) }));
+    fillPolygon(onLanes, outline, 1);
   }
-  const { data } = maskContext.getImageData(0, 0, MASK_CELLS, MASK_CELLS);
   const onLane = (x: number, y: number) =>
-    (data[4 * ((y + KERB_CELLS) * MASK_CELLS + x + KERB_CELLS) + 3] ?? 0) > 127;
+    onLanes.words[(y + KERB_CELLS) * MASK_CELLS + x + KERB_CELLS];
   const mask = new Uint8Array(TILE_CELLS ** 2);
   for (let y = 0; y < TILE_CELLS; y++) {
     for (let x = 0; x < TILE_CELLS; x++) {
@@ -104,7 +105,7 @@ function shadeAt(at: number): number {
  * Without a `road` mask every edge counts as an obstacle's. Rows run from north to south.
  */
 export function paintTile(
-  pixels: Uint32Array,
+  pixels: Int32Array,
   tile: Tile,
   tiles: TileStore,
   road: Uint8Array | null,
@@ -129,9 +130,9 @@ export function paintTile(
 const BLOCK_CELLS = 16;
 
 /** A rectangle on the ground around the obstacles in each block of a painted tile. */
-export function obstacleOutlines(pixels: Uint32Array, { corner, sizeM }: Tile): Point[][] {
+export function obstacleOutlines(pixels: Int32Array, { corner, sizeM }: Tile): Point[][] {
   const blocks = new Map<number, Point[]>();
-  const wanted = WORDS.obstacle >>> 0;
+  const wanted = WORDS.obstacle;
   for (let at = pixels.indexOf(wanted); at >= 0; at = pixels.indexOf(wanted, at + 1)) {
     const cell = { x: at % TILE_CELLS, y: TILE_CELLS - 1 - Math.floor(at / TILE_CELLS) };
     const key = Math.floor(cell.x / BLOCK_CELLS) * TILE_CELLS + Math.floor(cell.y / BLOCK_CELLS);

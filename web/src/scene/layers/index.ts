@@ -1,6 +1,6 @@
 import type { Layer } from "../layer";
 import { gridLayer } from "./grid";
-import { lanesLayer, roadSurfaceLayer } from "./lanes";
+import { lanesLayer } from "./lanes";
 import { missionLayer } from "./mission";
 import { ownVehicleLayer } from "./ownVehicle";
 import { boundsLayer, footprintsLayer, pathLayer } from "./plan";
@@ -9,7 +9,6 @@ import { roadUsersLayer } from "./roadUsers";
 /** The scene from bottom to top, with a mode's own layers in their places. */
 export function sceneLayers(mode: { ground: Layer; overlay: Layer } | null): Layer[] {
   return [
-    roadSurfaceLayer,
     gridLayer,
     lanesLayer,
     mode?.ground,

@@ -16,23 +16,27 @@ export function laneShapes(lanes: Lanes): Point[][] {
   return known;
 }
 
-/** Under the grid, so that it shows where the map has road that the sensors have not seen. */
-export const roadSurfaceLayer: Layer = {
-  mapOnly: true,
-  draw({ pen, picture: { lanes } }) {
-    for (const shape of lanes ? laneShapes(lanes) : []) {
-      pen.shape(shape, { fill: palette.unseenRoad });
-    }
-  },
-};
+const edges = new WeakMap<Lanes, Point[][]>();
+
+const inCentimetres = ({ x, y }: Point) => `${Math.round(100 * x)} ${Math.round(100 * y)}`;
+
+/** An edge that two lanes share is listed once, whichever way they run. */
+export function laneEdges(lanes: Lanes): Point[][] {
+  const known = edges.get(lanes);
+  if (known) return known;
+  const distinct = new Map<string, Point[]>();
+  for (const edge of lanes.lanes.flatMap(({ left, right }) => [left, right].map(unpackPoints))) {
+    const places = edge.map(inCentimetres);
+    if (!distinct.has(places.toReversed().join())) distinct.set(places.join(), edge);
+  }
+  edges.set(lanes, [...distinct.values()]);
+  return laneEdges(lanes);
+}
 
 export const lanesLayer: Layer = {
   mapOnly: true,
   legend: { title: "Lanes", entries: [{ label: "From the map", colour: "#66737f", mark: "line" }] },
   draw({ pen, picture }) {
-    for (const { left, right } of picture.lanes?.lanes ?? []) {
-      pen.line(unpackPoints(left), { stroke: palette.lane, width: 1 });
-      pen.line(unpackPoints(right), { stroke: palette.lane, width: 1 });
-    }
+    if (picture.lanes) pen.lines(laneEdges(picture.lanes), { stroke: palette.lane, width: 1 });
   },
 };
