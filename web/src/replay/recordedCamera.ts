@@ -4,6 +4,7 @@ import type { CameraPicture, CameraSource } from "../scene/cameraView";
 import type { Station } from "../station/station";
 import { FROZEN_AFTER_S } from "../video/cameraFeed";
 import { type Decoder, H264Decoder, JpegDecoder, type Show } from "../video/decoders";
+import { copyOnto } from "../video/pictures";
 
 /** Well below the backlog at which the decoder gives up. */
 const MAX_DECODING = 8;
@@ -99,14 +100,12 @@ export class RecordedCamera implements CameraSource {
     }
   }
 
-  #show(...[image, [width, height], frame]: Parameters<Show>): void {
+  #show(...[image, size, frame]: Parameters<Show>): void {
     this.#decoding = Math.max(0, this.#decoding - 1);
     // After a seek, the frames from the key frame on are needed, but are of an earlier time.
     const caughtUp = this.#run?.frames.slice(-MAX_DECODING).includes(frame);
     if (this.picture || caughtUp) {
-      if (this.#canvas.width !== width) this.#canvas.width = width;
-      if (this.#canvas.height !== height) this.#canvas.height = height;
-      this.#canvas.getContext("2d", { alpha: false })?.drawImage(image, 0, 0);
+      copyOnto(this.#canvas, image, size);
       this.picture = { image: this.#canvas, stamp: frame.stamp, pose: frame.pose };
     }
     this.#feed();

@@ -57,10 +57,13 @@ export class Perspective implements Projection {
       sum(this.#down, fy, this.#forward, cy + MARGIN_PX),
       sum(this.#down, -fy, this.#forward, height - cy + MARGIN_PX),
     ];
-    this.bounds = [
-      ...sides.map((normal) => (point: Point) => this.#along(normal, point)),
-      (point) => FAR_HEIGHTS * eye.upM - this.depthOf(point),
-    ];
+    const { x, y, upM } = eye;
+    const bound = ([east, north, up]: Vector, beyond: number): HalfPlane => {
+      const atFoot = beyond - up * upM;
+      return (point) => east * (point.x - x) + north * (point.y - y) + atFoot;
+    };
+    const backward = sum(this.#forward, -1, this.#forward, 0);
+    this.bounds = [...sides.map((normal) => bound(normal, 0)), bound(backward, FAR_HEIGHTS * upM)];
   }
 
   depthOf(ground: Point): number {

@@ -4,6 +4,7 @@ import type { CameraPicture, CameraSource } from "../scene/cameraView";
 import { nowS } from "../station/clock";
 import type { Station } from "../station/station";
 import { H264Decoder, JpegDecoder, type Show } from "./decoders";
+import { copyOnto } from "./pictures";
 import { VideoSocket } from "./videoSocket";
 
 /** Above the gap between frames at the lowest frame rate. */
@@ -117,13 +118,9 @@ export class CameraFeed implements CameraSource {
   }
 
   /** Copied at once, as a hardware decoder has only a few frames to lend. */
-  #show(...[image, [width, height], { stamp, pose }]: Parameters<Show>): void {
-    const canvas = this.#canvas;
-    if (canvas.width !== width || canvas.height !== height) {
-      Object.assign(canvas, { width, height });
-    }
-    canvas.getContext("2d", { alpha: false })?.drawImage(image, 0, 0);
-    this.picture = { image: canvas, stamp, pose };
+  #show(...[image, size, { stamp, pose }]: Parameters<Show>): void {
+    copyOnto(this.#canvas, image, size);
+    this.picture = { image: this.#canvas, stamp, pose };
     this.hasPicture.value = true;
     this.#shownAtS.push(nowS());
   }

@@ -1,7 +1,8 @@
 import type { VideoFrame as EncodedFrame } from "../protocol";
+import { Converter, type Decoded } from "./pictures";
 
 /** The image is valid only during the call. */
-export type Show = (image: CanvasImageSource, size: [number, number], frame: EncodedFrame) => void;
+export type Show = (image: Decoded, size: [number, number], frame: EncodedFrame) => void;
 
 export interface Decoder {
   decode(frame: EncodedFrame): void;
@@ -31,7 +32,10 @@ export class H264Decoder implements Decoder {
   #decoder: VideoDecoder | null = null;
   #codec = "";
   readonly #waiting = new Map<number, EncodedFrame>();
+  readonly #converter = new Converter();
   #count = 0;
+  /** A frame before this one is not shown: a newer one has been, or the decoder was closed. */
+  #oldestWanted = 0;
 
   /** After `lose`, nothing is shown until the next key frame. */
   constructor(
@@ -57,6 +61,7 @@ export class H264Decoder implements Decoder {
     if (this.#decoder?.state === "configured") this.#decoder.close();
     this.#decoder = null;
     this.#waiting.clear();
+    this.#oldestWanted = this.#count;
   }
 
   #configure(codec: string): void {
@@ -75,8 +80,20 @@ export class H264Decoder implements Decoder {
       if (timestamp <= image.timestamp) this.#waiting.delete(timestamp);
     }
     const skipped = this.#waiting.size > 1 && image.timestamp % SHOWN_WHEN_BEHIND > 0;
-    if (frame && !skipped) this.show(image, [image.displayWidth, image.displayHeight], frame);
-    image.close();
+    if (frame && !skipped) void this.#present(image, frame);
+    else image.close();
+  }
+
+  async #present(image: VideoFrame, frame: EncodedFrame): Promise<void> {
+    try {
+      await this.#converter.convert(image, (decoded) => {
+        if (image.timestamp < this.#oldestWanted) return;
+        this.#oldestWanted = image.timestamp;
+        this.show(decoded, [image.displayWidth, image.displayHeight], frame);
+      });
+    } finally {
+      image.close();
+    }
   }
 
   #fail(cause: "backlog" | "error"): void {

@@ -38,7 +38,8 @@ test("the decoder's name comes from the stream", () => {
   expect(codecName(Uint8Array.from(delimiter))).toBeNull();
 });
 
-test("a page that has fallen behind shows few of the waiting frames, and the newest", () => {
+/** A decoder that has been fed frames 0 to 11, and puts out only what the test tells it to. */
+function stalledDecoder() {
   let output = (_image: object) => {};
   class Stalled {
     constructor(callbacks: { output: typeof output }) {
@@ -48,15 +49,34 @@ test("a page that has fallen behind shows few of the waiting frames, and the new
     decode() {}
   }
   vi.stubGlobal("VideoDecoder", Stalled).stubGlobal("EncodedVideoChunk", Object);
+  vi.stubGlobal("ImageData", class {});
   onTestFinished(() => void vi.unstubAllGlobals());
   const shown: number[] = [];
   const decoder = new H264Decoder((_image, _size, { stamp }) => shown.push(stamp), vi.fn());
-  const stamps = [...Array(12).keys()];
-  for (const stamp of stamps) {
+  for (const stamp of Array(12).keys()) {
     decoder.decode({ stamp, key: stamp === 0, data: new Uint8Array() } as EncodedFrame);
   }
+  return { decoder, shown, output };
+}
+
+test("a page that has fallen behind shows few of the waiting frames, and the newest", async () => {
+  const { shown, output } = stalledDecoder();
   const close = vi.fn();
-  for (const timestamp of stamps) output({ timestamp, close });
+  for (const timestamp of Array(12).keys()) output({ timestamp, close });
   expect(shown).toEqual([0, 4, 8, 10, 11]);
-  expect(close).toHaveBeenCalledTimes(12);
+  await vi.waitFor(() => expect(close).toHaveBeenCalledTimes(12));
+});
+
+test("a frame that is converted late is shown neither after a newer one nor after the end", async () => {
+  const { decoder, shown, output } = stalledDecoder();
+  const close = vi.fn();
+  const size = { displayWidth: 2, displayHeight: 2, visibleRect: { width: 2, height: 2 } };
+  const slow = { ...size, format: "I420", close, copyTo: async () => [0] };
+  output({ ...slow, timestamp: 4 });
+  output({ timestamp: 8, close });
+  await vi.waitFor(() => expect(close).toHaveBeenCalledTimes(2));
+  output({ ...slow, timestamp: 11 });
+  decoder.close();
+  await vi.waitFor(() => expect(close).toHaveBeenCalledTimes(3));
+  expect(shown).toEqual([8]);
 });
