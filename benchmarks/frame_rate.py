@@ -1,6 +1,6 @@
 """Counts the page's frames in Chromium without a GPU, while a vehicle drives with video on.
 
-Each of the three views is measured on two screens. The tower and the simulated vehicle run on the
+Each mode is measured in three views on two screens. The tower and the simulated vehicle run on the
 same machine. CPU time is that of all the browser's processes. In the camera view, a frame
 that equals the last is counted but not painted again. Build the page first.
 """
@@ -8,6 +8,7 @@ that equals the last is counted but not painted again. Build the page first.
 import argparse
 import json
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -15,38 +16,57 @@ import numpy as np
 
 PAGE_DRIVER = Path(__file__).parents[1] / "web/scripts/frameRates.ts"
 TARGET_FRAMES_PER_S = 50
-STREET = """
-start = [0, 0, 0]
-route = [[0, 0], [400, 0]]
-road = [{centre = [[-30, 1.75], [430, 1.75]], shoulder_m = 2.5}]
-"""
-PARKED_CARS = "".join(
-    f"[[obstacle]]\npolygon = {[[x, y], [x + 4.5, y], [x + 4.5, y + 1.8], [x, y + 1.8]]}\n"
-    for x in range(10, 400, 12)
-    for y in (-4.0, 5.7)
-)
+MODES = ["direct", "corridor", "suggest", "virtual", "goal"]
+JUNCTIONS_X = range(-6, 200, 36)
+
+
+def town_street() -> str:
+    """Junctions with all their turning lanes, and parked cars between them."""
+    roads: list[list[list[float]]] = [[[-30, 1.75], [230, 1.75]]]
+    cars = []
+    for x in JUNCTIONS_X:
+        roads.append([[x, -60], [x, 60]])
+        roads += [
+            [[x + east, 1.75], [x, 1.75, 8], [x, 1.75 + north]]
+            for east in (-9, 9)
+            for north in (-9, 9)
+        ]
+        cars += [
+            [[left, y], [left + 4.5, y], [left + 4.5, y + 1.8], [left, y + 1.8]]
+            for left in (x + 11, x + 20)
+            for y in (-4.0, 5.7)
+        ]
+    return (
+        "start = [0, 0, 0]\nroute = [[0, 0], [200, 0]]\n"
+        + "".join(f"[[road]]\ncentre = {centre}\nshoulder_m = 2.5\n" for centre in roads)
+        + "".join(f"[[obstacle]]\npolygon = {polygon}\n" for polygon in cars)
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=4, help="for each view and screen")
-    seconds = parser.parse_args().seconds
+    parser.add_argument("scenario", nargs="?", type=Path, help="instead of a town's street")
+    parser.add_argument("--modes", nargs="+", choices=MODES, default=MODES)
+    parser.add_argument("--seconds", type=float, default=4, help="for each row")
+    options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder) / "street.toml").write_text(STREET + PARKED_CARS)
-        command = ["node", str(PAGE_DRIVER), str(path), str(seconds)]
+        (street := Path(folder) / "street.toml").write_text(town_street())
+        arguments = [PAGE_DRIVER, options.scenario or street, options.seconds, *options.modes]
+        command = ["node", *map(str, arguments)]
         output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
-    print("| screen | view | frames/s | p95 gap, ms | CPU per frame, ms | driven, m |")
-    print("| --- | --- | --- | --- | --- | --- |")
+    print("| screen | mode | view | frames/s | p95 gap, ms | CPU per frame, ms | driven, m |")
+    print("| --- | --- | --- | --- | --- | --- | --- |")
     rates = []
     for row in map(json.loads, output.splitlines()):
         gaps_ms = np.diff(row["drawn_at_ms"])
         rates.append(1000 / gaps_ms.mean())
         print(
-            f"| {row['width']} x {row['height']} | {row['view']} | {rates[-1]:.1f}"
+            f"| {row['width']} x {row['height']} | {row['mode']} | {row['view']} | {rates[-1]:.1f}"
             f" | {np.percentile(gaps_ms, 95):.0f} | {1000 * row['cpu_s'] / len(gaps_ms):.1f}"
             f" | {row['driven_m']:.0f} |"
         )
     print(f"The slowest view draws {min(rates):.1f} frames/s; the target is {TARGET_FRAMES_PER_S}.")
+    sys.exit(int(min(rates) < TARGET_FRAMES_PER_S))
 
 
 if __name__ == "__main__":
