@@ -39,3 +39,23 @@ test("a picture is painted again whenever anything about the pane has changed, a
     expect([paints(), paints()]).toEqual([true, false]);
   }
 });
+
+test("a pane takes the display's own count of pixels, unless that is of another display", () => {
+  let report = (_entries: object[]) => {};
+  vi.stubGlobal("devicePixelRatio", 1.25);
+  vi.stubGlobal(
+    "ResizeObserver",
+    class {
+      constructor(callback: typeof report) {
+        report = callback;
+      }
+      observe() {}
+    },
+  );
+  const pane = new Pane(canvas());
+  expect(pane.pixels).toEqual([500, 375]);
+  report([{ devicePixelContentBoxSize: [{ inlineSize: 499, blockSize: 376 }] }]);
+  expect(pane.pixels).toEqual([499, 376]);
+  vi.stubGlobal("devicePixelRatio", 2);
+  expect(pane.pixels).toEqual([800, 600]);
+});

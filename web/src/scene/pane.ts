@@ -9,10 +9,9 @@ const opaqueContext = (canvas: HTMLCanvasElement) =>
   canvas.getContext("2d", { alpha: false }) as CanvasRenderingContext2D;
 
 /** Gives a canvas the pane's size in the display's pixels. True if that has emptied it. */
-function resize(context: CanvasRenderingContext2D, { width, height }: Pane): boolean {
+function resize(context: CanvasRenderingContext2D, { pixels }: Pane): boolean {
   const { canvas } = context;
-  const across = Math.round(width * devicePixelRatio);
-  const down = Math.round(height * devicePixelRatio);
+  const [across, down] = pixels;
   const resized = canvas.width !== across || canvas.height !== down;
   if (resized) Object.assign(canvas, { width: across, height: down });
   context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
@@ -22,7 +21,7 @@ function resize(context: CanvasRenderingContext2D, { width, height }: Pane): boo
 function blank(context: CanvasRenderingContext2D, pane: Pane): void {
   resize(context, pane);
   context.fillStyle = palette.unknown;
-  context.fillRect(0, 0, pane.width, pane.height);
+  context.fillRect(0, 0, pane.width + 1, pane.height + 1);
 }
 
 /** Of plain data, at any depth. */
@@ -44,7 +43,8 @@ export class Pane {
   readonly context: CanvasRenderingContext2D;
   width = 0;
   height = 0;
-  readonly #observer = new ResizeObserver(() => this.#measure());
+  readonly #observer = new ResizeObserver(([entry]) => this.#measure(entry));
+  #displayed: ResizeObserverSize | undefined;
   #backdrop: CanvasRenderingContext2D | null = null;
   #backdropShows: CameraPicture | null = null;
   /** What lies over the picture on the canvas. */
@@ -59,6 +59,17 @@ export class Pane {
 
   get visible(): boolean {
     return this.width > 0 && this.height > 0;
+  }
+
+  /** The display's own count, if known. A canvas of any other size is resampled: slow and blurred. */
+  get pixels(): [across: number, down: number] {
+    const count = (cssPx: number, told = Number.NaN) => {
+      const reckoned = Math.round(cssPx * devicePixelRatio);
+      // What was told is out of date once the window has moved to another display.
+      return Math.abs(told - reckoned) <= devicePixelRatio ? told : reckoned;
+    };
+    const { inlineSize, blockSize } = this.#displayed ?? {};
+    return [count(this.width, inlineSize), count(this.height, blockSize)];
   }
 
   clear(): void {
@@ -112,7 +123,8 @@ export class Pane {
     this.#observer.disconnect();
   }
 
-  #measure(): void {
+  #measure(entry?: ResizeObserverEntry): void {
+    this.#displayed = entry?.devicePixelContentBoxSize?.[0];
     this.width = this.canvas.clientWidth;
     this.height = this.canvas.clientHeight;
   }
