@@ -89,6 +89,15 @@ def test_a_bad_case_exits_2_with_the_file_the_place_and_the_cause(tmp_path, cont
     assert f"case.csv: {message}" in result.stderr.replace("value 4: the goal", "the goal")
 
 
+@pytest.mark.parametrize(("turns", "exit_code"), [(1, 0), (1001, 2)])
+def test_a_large_polygon_is_refused_only_if_it_is_tangled(tmp_path, turns, exit_code):
+    angles = np.arange(2003) * 2 * np.pi * turns / 2003
+    ring = np.column_stack([np.cos(angles), 9 + np.sin(angles)]).repeat(2, axis=0)
+    result = plan(tmp_path, f"0,0,0,5,0,0,1,{len(ring)}," + ",".join(map(str, ring.ravel())))
+    assert result.exit_code == exit_code
+    assert ("obstacle 1 crosses or touches itself" in result.stderr) == bool(exit_code)
+
+
 def test_the_case_is_not_overwritten_by_its_own_trace(tmp_path):
     assert plan(tmp_path, SLOT, "--trace", tmp_path / "case.csv").exit_code == 2
     assert (tmp_path / "case.csv").read_text() == SLOT

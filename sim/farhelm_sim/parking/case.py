@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from farhelm_agent.compiled import Array
 from farhelm_agent.files import InputError, read_text
 from farhelm_protocol.messages.base import MAX_COORDINATE_M
 
 MAX_VERTICES = 20_000
+MAX_TANGLED_VERTICES = 1000
+"""Of a polygon that crosses or touches itself, as filling it takes time for each crossing."""
 MAX_DISTANCE_M = 200.0
 """From the start to the goal."""
 _MAX_EXTENT_M = 1e6
@@ -48,6 +51,13 @@ def load_case(path: Path) -> ParkingCase:
         cause = f"this vertex is more than {_MAX_EXTENT_M / 1000:.0f} km from the start"
         raise InputError(path, cause, f"value {first + far[0] + 1}")
     obstacles = tuple(np.split(vertices, np.cumsum(sizes)[:-1])) if sizes else ()
+    for number, polygon in enumerate(obstacles, 1):
+        if len(polygon) > MAX_TANGLED_VERTICES and not shapely.LinearRing(polygon).is_simple:
+            cause = (
+                f"obstacle {number} crosses or touches itself and has {len(polygon)} vertices;"
+                f" the limit for such a one is {MAX_TANGLED_VERTICES}"
+            )
+            raise InputError(path, cause)
     return ParkingCase((x, y, yaw), (goal_x, goal_y, goal_yaw), obstacles)
 
 
