@@ -3,7 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from farhelm_agent.settings import TrafficSettings
+from farhelm_agent.pilot import Pilot
+from farhelm_agent.profiles import load_profile
+from farhelm_agent.settings import AgentSettings, TrafficSettings
 from farhelm_agent.vehicle import Lane, Track, Tracks
 from farhelm_agent.world.lane_map import LaneMap
 from farhelm_agent.world.perception import Perception, Sighting
@@ -83,3 +85,10 @@ def test_what_counts_as_beside_the_way_shrinks_with_the_vehicle(scale, beside):
     way[1, :2] = 50
     (prediction,) = predictor.predict([Sighting(car(10, 3), 0.0, 0.0)], way, 0.0)
     assert prediction.along_reference == beside
+
+
+@pytest.mark.parametrize(("profile", "standing"), [("car", True), ("svea", False)])
+def test_a_crawl_is_noise_beside_a_car_and_motion_beside_a_model(profile, standing):
+    perception = Pilot(load_profile(profile), AgentSettings(), FORK).perception
+    perception.update(None, Tracks(0.0, (car(3.0, speed=0.2),)), 0.0)
+    assert perception.sightings[1].standing == standing

@@ -10,7 +10,7 @@ import numpy as np
 
 from farhelm_agent import reasons
 from farhelm_agent.control.trackers import TRACKERS
-from farhelm_agent.geometry.body import Body
+from farhelm_agent.geometry.body import Body, scale_of
 from farhelm_agent.helm import Helm
 from farhelm_agent.modes.mode import Search, View
 from farhelm_agent.planning.cycle import Guidance, PlanRequest, PlanResult
@@ -36,7 +36,7 @@ class Pilot:
         self.profile, self.settings = profile, settings
         self.supervisor = Supervisor(profile, settings.safety)
         self.estimator = EgoEstimator(profile)
-        self.perception = Perception(settings.traffic)
+        self.perception = Perception(settings.traffic, scale_of(profile))
         self.helm = Helm(profile, settings, lanes)
         limits: dict[Mode, float] = dict.fromkeys(get_args(Mode), settings.speed_limit_mps)
         limits["direct"] = settings.direct.speed_limit_mps

@@ -12,6 +12,7 @@ from farhelm_agent.vehicle import Grid, Track, Tracks
 from farhelm_protocol.messages.base import MAX_COORDINATE_M
 
 _STANDING_MPS = 0.3
+"""Above a tracker's noise. Scaled down for a small vehicle, whose traffic is slower than this."""
 _NEW_VALUE_SHARE = 0.5
 
 
@@ -22,17 +23,19 @@ class Sighting:
     seen_at: float
     moved_at: float
     stood_at: float = -math.inf
+    standing_mps: float = _STANDING_MPS
 
     @property
     def standing(self) -> bool:
-        return self.track.speed < _STANDING_MPS
+        return self.track.speed < self.standing_mps
 
 
 class Perception:
     """Invalid readings are dropped, so they show up as staleness and stop the vehicle."""
 
-    def __init__(self, settings: TrafficSettings) -> None:
+    def __init__(self, settings: TrafficSettings, scale: float = 1.0) -> None:
         self._settings = settings
+        self._standing_mps = _STANDING_MPS * min(scale, 1.0)
         self.raster: Raster | None = None
         self.grid_stamp = -math.inf
         self.tracks_stamp: float | None = None
@@ -60,24 +63,25 @@ class Perception:
     def _remember(self, tracks: Tracks) -> None:
         oldest = tracks.stamp - self._settings.memory_s
         kept = {key: each for key, each in self.sightings.items() if each.seen_at > oldest}
+        standing_mps = self._standing_mps
         for reported in tracks.tracks:
             track = replace(
                 reported,
                 x=float(reported.x),
                 y=float(reported.y),
-                yaw=float(reported.yaw) + (math.pi if reported.speed < -_STANDING_MPS else 0.0),
+                yaw=float(reported.yaw) + (math.pi if reported.speed < -standing_mps else 0.0),
                 speed=abs(float(reported.speed)),
             )
             before = kept.get(track.id)
             if before is not None and tracks.stamp - before.seen_at < 0.25:
                 track = _smoothed(before.track, track)
             moved_at = before.moved_at if before else -math.inf
-            if track.speed > 2 * _STANDING_MPS:
+            if track.speed > 2 * standing_mps:
                 moved_at = tracks.stamp
             stood_at = before.stood_at if before else -math.inf
-            if track.speed < _STANDING_MPS:
+            if track.speed < standing_mps:
                 stood_at = tracks.stamp
-            kept[track.id] = Sighting(track, tracks.stamp, moved_at, stood_at)
+            kept[track.id] = Sighting(track, tracks.stamp, moved_at, stood_at, standing_mps)
         self.sightings = kept
 
 
