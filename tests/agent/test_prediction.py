@@ -92,3 +92,27 @@ def test_a_crawl_is_noise_beside_a_car_and_motion_beside_a_model(profile, standi
     perception = Pilot(load_profile(profile), AgentSettings(), FORK).perception
     perception.update(None, Tracks(0.0, (car(3.0, speed=0.2),)), 0.0)
     assert perception.sightings[1].standing == standing
+
+
+def watched(true_mps, reported_mps, seconds):
+    """Each sighting of someone who heads north, through a tracker's noise."""
+    perception, random = Perception(TrafficSettings()), np.random.default_rng(1)
+    for stamp in np.arange(0, seconds, 0.1):
+        east, north, faster = random.normal(0, (0.05, 0.05, 0.1))
+        y, speed = north + true_mps * stamp, reported_mps + faster
+        track = Track(1, "pedestrian", east, y, math.pi / 2, speed, 0.5, 0.5)
+        # A tracker may list one twice.
+        perception.update(None, Tracks(stamp, (track, track)), stamp)
+        yield perception.sightings[1]
+
+
+@pytest.mark.parametrize("speed", [0.12, 0.2, -0.2, 0.3])
+def test_someone_who_creeps_is_predicted_to_go_on(speed):
+    for sighting in list(watched(speed, speed, 20))[50:]:
+        assert not sighting.standing
+        assert sighting.track.speed * math.sin(sighting.track.yaw) == pytest.approx(speed, abs=0.05)
+
+
+@pytest.mark.parametrize(("true_mps", "reported_mps"), [(0, 0), (0, 0.1), (0.1, 0)])
+def test_noise_a_bias_or_a_shifting_outline_is_no_creeping(true_mps, reported_mps):
+    assert not any(each.creep.evident for each in watched(true_mps, reported_mps, 120))

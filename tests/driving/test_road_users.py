@@ -31,6 +31,12 @@ def test_it_follows_a_slow_car_at_the_comfortable_headway():
     assert all(speed == pytest.approx(2.5, abs=0.25) and 4.5 < gap < 7 for _, speed, gap in settled)
 
 
+def test_it_does_not_swerve_into_the_way_of_someone_who_creeps_across():
+    _, rows = watch(STREET + mover("pedestrian", 0.28, (30, -1.6), (30, 8), at_x=5), until_x=42)
+    assert max(state.y for _, state, _ in rows) < 0.8
+    assert min(gap for _, _, gap in rows) > 0.45
+
+
 @pytest.mark.parametrize(
     "crosser",
     [

@@ -113,6 +113,10 @@ class Traffic:
             wall = self._wall(once, prediction, margin)
             committed = wall.safe.min() < stopping and speed > 0.5 * self._scale
             lead_s = _COMMITTED_LEAD_S if committed else self._traffic.go_first_s
+            if prediction.vulnerable:
+                # Margin that is given up for waiting is not there to cut in ahead of a slow walker.
+                given_up = self._traffic.margin_m * self._scale - margin
+                lead_s = max(lead_s, given_up / max(prediction.track.speed, 1e-3))
             if committed and not wall.speed[first]:
                 # The room to a road user's way is there to be used before the brakes are slammed.
                 spared = _SPARED_MARGIN_SHARE * self._traffic.margin_m * self._scale

@@ -1,7 +1,8 @@
 """The newest usable grid, and a short memory of road users."""
 
+import cmath
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from farhelm_agent.geometry.path import turn
 from farhelm_agent.geometry.sweep import Raster
 from farhelm_agent.settings import TrafficSettings
 from farhelm_agent.vehicle import Grid, Track, Tracks
+from farhelm_agent.world.creep import Creep
 from farhelm_protocol.messages.base import MAX_COORDINATE_M
 
 _STANDING_MPS = 0.3
@@ -24,10 +26,11 @@ class Sighting:
     moved_at: float
     stood_at: float = -math.inf
     standing_mps: float = _STANDING_MPS
+    creep: Creep = field(default_factory=Creep)
 
     @property
     def standing(self) -> bool:
-        return self.track.speed < self.standing_mps
+        return self.track.speed < self.standing_mps and not self.creep.evident
 
 
 class Perception:
@@ -63,26 +66,34 @@ class Perception:
     def _remember(self, tracks: Tracks) -> None:
         oldest = tracks.stamp - self._settings.memory_s
         kept = {key: each for key, each in self.sightings.items() if each.seen_at > oldest}
-        standing_mps = self._standing_mps
         for reported in tracks.tracks:
-            track = replace(
-                reported,
-                x=float(reported.x),
-                y=float(reported.y),
-                yaw=float(reported.yaw) + (math.pi if reported.speed < -standing_mps else 0.0),
-                speed=abs(float(reported.speed)),
-            )
-            before = kept.get(track.id)
-            if before is not None and tracks.stamp - before.seen_at < 0.25:
-                track = _smoothed(before.track, track)
-            moved_at = before.moved_at if before else -math.inf
-            if track.speed > 2 * standing_mps:
-                moved_at = tracks.stamp
-            stood_at = before.stood_at if before else -math.inf
-            if track.speed < standing_mps:
-                stood_at = tracks.stamp
-            kept[track.id] = Sighting(track, tracks.stamp, moved_at, stood_at, standing_mps)
+            kept[reported.id] = self._sighting(reported, kept.get(reported.id), tracks.stamp)
         self.sightings = kept
+
+    def _sighting(self, reported: Track, before: Sighting | None, stamp: float) -> Sighting:
+        standing_mps = self._standing_mps
+        track = replace(
+            reported,
+            x=float(reported.x),
+            y=float(reported.y),
+            yaw=float(reported.yaw) + (math.pi if reported.speed < -standing_mps else 0.0),
+            speed=abs(float(reported.speed)),
+        )
+        if before is not None and stamp - before.seen_at < 0.25:
+            track = _smoothed(before.track, track)
+        moved_at, stood_at = (before.moved_at, before.stood_at) if before else (-math.inf,) * 2
+        creep = Creep()
+        if track.speed > 2 * standing_mps:
+            moved_at = stamp
+        elif before is not None:
+            creep = before.creep.after(before.track, reported, stamp - before.seen_at, standing_mps)
+        # Taken for standing, someone who creeps across the road would be passed on the wrong side.
+        if creep.evident:
+            speed, yaw = cmath.polar(creep.velocity)
+            track = replace(track, yaw=yaw, speed=speed)
+        elif track.speed < standing_mps:
+            stood_at = stamp
+        return Sighting(track, stamp, moved_at, stood_at, standing_mps, creep)
 
 
 def _smoothed(before: Track, track: Track) -> Track:
