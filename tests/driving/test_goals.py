@@ -167,7 +167,8 @@ def test_a_long_way_round_is_not_taken_until_it_is_confirmed():
 
 
 def test_a_goal_that_is_taken_on_the_way_stops_the_vehicle_until_it_is_free_again():
-    run = engaged(STREET + mover("car", 0.1, (23, 0), (23.6, 0), at_x=2))
+    # The car as good as stands, and is gone at its path's end, 6 s later.
+    run = engaged(STREET + mover("car", 0.01, (23, 0), (23.06, 0), at_x=2))
     go(run, 22)
     assert run.run(15, lambda: goals(run).confirmed[0].failure)
     assert comes_to_rest(run, "goal_occupied", within=15)
