@@ -10,11 +10,13 @@ import json
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
 PAGE_DRIVER = Path(__file__).parents[1] / "web/scripts/frameRates.ts"
+CPU_STATISTICS = Path("/proc/stat")
 TARGET_FRAMES_PER_S = 50
 MODES = ["direct", "corridor", "suggest", "virtual", "goal"]
 JUNCTIONS_X = range(-6, 200, 36)
@@ -43,6 +45,31 @@ def town_street() -> str:
     )
 
 
+def busy_and_stolen_ticks() -> np.ndarray:
+    """Stolen ticks are those that a virtual machine's host gave to others. Only Linux tells."""
+    if not CPU_STATISTICS.exists():
+        return np.zeros(2)
+    user, nice, system, _, _, hard, soft, stolen = map(int, CPU_STATISTICS.read_text().split()[1:9])
+    return np.array([user + nice + system + hard + soft + stolen, stolen])
+
+
+def print_rates(lines: Iterable[str]) -> list[float]:
+    print("| screen | mode | view | frames/s | p95 gap, ms | CPU/frame, ms | driven, m | stolen |")
+    print("| --- | --- | --- | --- | --- | --- | --- | --- |")
+    rates, before = [], busy_and_stolen_ticks()
+    for row in map(json.loads, lines):
+        now = busy_and_stolen_ticks()
+        (busy, stolen), before = now - before, now
+        gaps_ms = np.diff(row["drawn_at_ms"])
+        rates.append(1000 / gaps_ms.mean())
+        print(
+            f"| {row['width']} x {row['height']} | {row['mode']} | {row['view']} | {rates[-1]:.1f}"
+            f" | {np.percentile(gaps_ms, 95):.0f} | {1000 * row['cpu_s'] / len(gaps_ms):.1f}"
+            f" | {row['driven_m']:.0f} | {f'{stolen / busy:.0%}' if busy else 'unknown'} |"
+        )
+    return rates
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenario", nargs="?", type=Path, help="instead of a town's street")
@@ -53,18 +80,10 @@ def main() -> None:
         (street := Path(folder) / "street.toml").write_text(town_street())
         arguments = [PAGE_DRIVER, options.scenario or street, options.seconds, *options.modes]
         command = ["node", *map(str, arguments)]
-        output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
-    print("| screen | mode | view | frames/s | p95 gap, ms | CPU per frame, ms | driven, m |")
-    print("| --- | --- | --- | --- | --- | --- | --- |")
-    rates = []
-    for row in map(json.loads, output.splitlines()):
-        gaps_ms = np.diff(row["drawn_at_ms"])
-        rates.append(1000 / gaps_ms.mean())
-        print(
-            f"| {row['width']} x {row['height']} | {row['mode']} | {row['view']} | {rates[-1]:.1f}"
-            f" | {np.percentile(gaps_ms, 95):.0f} | {1000 * row['cpu_s'] / len(gaps_ms):.1f}"
-            f" | {row['driven_m']:.0f} |"
-        )
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as driver:
+            rates = print_rates(driver.stdout or ())
+    if driver.returncode:
+        raise SystemExit("The browser did not finish its drives.")
     print(f"The slowest view draws {min(rates):.1f} frames/s; the target is {TARGET_FRAMES_PER_S}.")
     sys.exit(int(min(rates) < TARGET_FRAMES_PER_S))
 
