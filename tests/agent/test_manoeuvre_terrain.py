@@ -42,7 +42,7 @@ def ground_among(obstacles, window=WINDOW, lanes=()):
 
 
 def test_the_standing_voronoi_field_follows_the_papers_formula():
-    standing = ground_among(alley(4.5)).terrain
+    standing = terrain.terrain_of(ground_among(alley(4.5)).survey)
     found = [terrain.toll_at(standing, BODY, 10.0, y, 0.0, 0.0) for y in OFFSETS[::2]]
     path = np.abs(OFFSETS[::2])
     gap = 4.5 - path - BODY.half_width
@@ -51,7 +51,7 @@ def test_the_standing_voronoi_field_follows_the_papers_formula():
 
 def test_the_voronoi_field_is_least_midway_and_moves_aside_for_a_road_user():
     lorry = predicted(Track(1, "truck", 36, 3.5, math.pi, 5, 12, 2.5))
-    among = ground_among(alley(5)).terrain_among(lorry, 0.2)
+    among = terrain.terrain_of(ground_among(alley(5)).survey_among(lorry, 0.2))
 
     def field(time):
         return np.array([terrain.toll_at(among, BODY, 10.0, y, 0.0, time) for y in OFFSETS])
@@ -67,12 +67,11 @@ def test_the_toll_grows_with_the_distance_from_a_lane_that_runs_the_same_way():
     middle = np.column_stack([along, 2 * np.sin(along / 9)])
     ground = ground_among([], lanes=[Lane(1, np.add(middle, (0, 2)), middle - (0, 2))])
     ground.site.raster.cells[:] = UNKNOWN
+    standing = terrain.terrain_of(ground.survey)
     for x, y in np.random.default_rng(6).uniform((-10, -7), (48, 7), (200, 2)):
         off = shapely.LineString(middle).distance(shapely.Point(x, y))
         if abs(off - 2) > 0.15:
-            onward, back = (
-                terrain.toll_at(ground.terrain, BODY, x, y, yaw, 0.0) for yaw in (0.1, -3.0)
-            )
+            onward, back = (terrain.toll_at(standing, BODY, x, y, yaw, 0.0) for yaw in (0.1, -3.0))
             assert onward == pytest.approx((off > 2) + 2 * min(off / 3, 1), abs=0.1)
             assert back == (off > 2) + 2
 
@@ -84,19 +83,20 @@ def test_the_estimate_is_the_cheapest_way_in_whatever_order_it_is_asked(sense):
     ground = ground_among([], np.array([-0.5, -0.5, side - 0.5, side - 0.5]), [lane])
     cells, field = ground.site.raster.cells, ground.site.edges.distances
     cells[random.random(cells.shape) < 0.5] = UNKNOWN
+    standing = terrain.terrain_of(ground.survey)
     steps = np.zeros((side, side, side, side))
     for y, x in np.ndindex(side, side):
-        rate = 1 + terrain.place_toll(ground.terrain, 0, x, y, 0.5, math.inf, 0.12)
+        rate = 1 + terrain.place_toll(standing, 0, x, y, 0.5, math.inf, 0.12)
         for heading in range(8):
             north, east = (sense * round(f(heading * math.pi / 4)) for f in (math.sin, math.cos))
             if 0 <= y - north < side and 0 <= x - east < side:
-                toll = terrain.lane_toll(ground.terrain, heading, 0.12)
+                toll = terrain.lane_toll(standing, heading, 0.12)
                 steps[y, x, y - north, x - east] = math.hypot(north, east) * (rate + toll)
     expected = dijkstra(steps.reshape(side**2, -1), indices=6 * side + 7).reshape(side, side)
     ends = Place(7.0, 6.0, 0.0, 1.0), Place(1.0, 2.0, 0.0, 1.0)
     table = estimate.estimate_to(*ends, sense, field, estimate.Disc(0.5, 0.5, 1.0, 0.8))
     for y, x in random.permutation(list(np.ndindex(side - 2, side - 2))) + 1:
-        cost, _ = estimate.way_from(table, ground.terrain, field, x, y)
+        cost, _ = estimate.way_from(table, standing, field, x, y)
         assert cost == pytest.approx(expected[y, x], rel=1e-5)
 
 

@@ -10,13 +10,12 @@ from farhelm_agent.compiled import Array
 from farhelm_agent.geometry.path import HEADING, Path, X, Y
 from farhelm_agent.geometry.sweep import Raster
 from farhelm_agent.planning.manoeuvre.clearance import SHORTFALL_CELLS
-from farhelm_agent.planning.manoeuvre.lane_lines import lane_lines
 from farhelm_agent.planning.manoeuvre.moves import RoadUsers
 from farhelm_agent.planning.manoeuvre.polygon import Polygon, grow_polygon
 from farhelm_agent.planning.manoeuvre.rulebook import Rulebook
 from farhelm_agent.planning.manoeuvre.site import Site, paint
-from farhelm_agent.planning.manoeuvre.terrain import Terrain
-from farhelm_agent.planning.manoeuvre.voronoi import Floats, VoronoiField
+from farhelm_agent.planning.manoeuvre.terrain import Survey
+from farhelm_agent.planning.manoeuvre.voronoi import Floats
 from farhelm_agent.world.lane_map import NO_LANES, LaneBounds
 from farhelm_agent.world.prediction import Prediction
 
@@ -37,11 +36,14 @@ class Ground:
 
         The standing world's Voronoi field rests on the obstacles' distances, which the site has.
         """
-        self.book, self.site, self._seeds = book, site, seeds
-        values, x, y, cell = site.edges.distances
-        shortfall, lines = SHORTFALL_CELLS * cell, lane_lines(lanes, site.raster, book.lane_reach)
-        voronoi = VoronoiField(values[None], x, y, cell, shortfall, _VORONOI_STEP_S, *book.voronoi)
-        self.terrain = Terrain(*site.raster, lines, voronoi, *book.weights)
+        self.book, self.site, self._seeds, self._lanes = book, site, seeds, lanes
+        values, _, _, cell = site.edges.distances
+        self.survey = self._survey(values[None], cell, SHORTFALL_CELLS * cell)
+
+    def _survey(self, borders: Floats, cell: float, shortfall: float) -> Survey:
+        book, (seen, x, y, resolution) = self.book, self.site.raster
+        voronoi = borders, x, y, cell, shortfall, _VORONOI_STEP_S, *book.voronoi
+        return (seen, x, y, resolution), (*self._lanes, book.lane_reach), voronoi, book.weights
 
     @cached_property
     def polygon(self) -> Polygon:
@@ -61,7 +63,7 @@ class Ground:
             boxes += [_boxes(motion, halves, steps) for motion in each.manoeuvres]
         return RoadUsers(np.stack(boxes, axis=1), step_s)
 
-    def terrain_among(self, predictions: Sequence[Prediction], step_s: float) -> Terrain:
+    def survey_among(self, predictions: Sequence[Prediction], step_s: float) -> Survey:
         """With the Voronoi field of the polygon, less the road users at each time."""
         inside, borders = self.polygon.inside, []
         standing, steps = _borders(inside), max(len(each.manoeuvres[0]) for each in predictions)
@@ -71,10 +73,7 @@ class Ground:
             for each in predictions:
                 paint(free, each.body.corners(each.manoeuvres[0][row : row + 1])[0], 0)
             borders.append(standing if np.array_equal(free.cells, inside.cells) else _borders(free))
-        voronoi = self.terrain.voronoi._replace(
-            borders=np.stack([*borders, standing]), cell=inside.resolution, shortfall=0.0
-        )
-        return self.terrain._replace(voronoi=voronoi)
+        return self._survey(np.stack([*borders, standing]), inside.resolution, 0.0)
 
 
 def _borders(free: Raster) -> Floats:

@@ -10,6 +10,7 @@ and only when it comes first is its curve priced and, in the open, its move chec
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from farhelm_agent.planning.manoeuvre.estimate import disc_for, estimate_to, way
 from farhelm_agent.planning.manoeuvre.finish import check_move, finish, price_curves
 from farhelm_agent.planning.manoeuvre.heap import pop, push
 from farhelm_agent.planning.manoeuvre.moves import Place, RoadUsers, free_run
-from farhelm_agent.planning.manoeuvre.terrain import Terrain, toll_at
+from farhelm_agent.planning.manoeuvre.terrain import Survey, terrain_of, toll_at
 from farhelm_agent.planning.manoeuvre.tree import (
     ADMITTED,
     BEATEN,
@@ -116,17 +117,18 @@ def hybrid_a_star(
     rolling: Rolling,
     goal: Place,
     edges: Edges,
-    terrain: Terrain,
+    survey: Survey,
     users: RoadUsers,
     body: Body,
     shares: Array,
-    rules: Rules,
+    plain_rules: tuple[Any, ...],
 ) -> tuple[Array, int, Array, int]:
     """Returns the nodes, the goal's among them, the moves to it and the number of expansions.
 
     In place of the goal's node it has NOT_FOUND, or NO_WAY if not even the disc can get there.
     Moves steer by the `shares` of the lock.
     """
+    terrain, rules = terrain_of(survey), Rules(*plain_rules)
     nodes, field = nodes_from(start, rolling, rules.expansions), edges.distances
     disc = disc_for(
         edges, body, rules.least_margin, min(start.room, goal.room), rules.cell, rules.pull

@@ -7,9 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from farhelm_agent.compiled import Array, borrowing_kernel, kernel
-from farhelm_agent.geometry.sweep import Raster
 from farhelm_agent.planning.manoeuvre.buckets import Indices, bucketed, nearest_on
-from farhelm_agent.world.lane_map import LaneBounds
 
 HEADINGS = 8
 """Anticlockwise from the east."""
@@ -32,11 +30,6 @@ class LaneLines(NamedTuple):
     """By heading: the squared distances that `look_up` found last."""
 
 
-def lane_lines(lanes: LaneBounds, raster: Raster, reach: float) -> LaneLines:
-    (rows, columns), (_, x, y, cell) = raster.cells.shape, raster
-    return LaneLines(reach, *_cut(*lanes, x, y, columns * cell, rows * cell, reach))
-
-
 @borrowing_kernel
 def _middle(bounds: Array, k: int) -> tuple[float, float, float]:
     """Its x and y, and half the lane's width there."""
@@ -45,7 +38,7 @@ def _middle(bounds: Array, k: int) -> tuple[float, float, float]:
 
 
 @kernel
-def _cut(
+def lane_lines(
     bounds: Array,
     lanes: NDArray[np.int64],
     x: float,
@@ -53,8 +46,8 @@ def _cut(
     width: float,
     height: float,
     reach: float,
-) -> tuple[Array, Indices, Indices, Array]:
-    """A piece goes on for as long as its lane is straight and of one width."""
+) -> LaneLines:
+    """In a window from (x, y). A piece goes on while its lane is straight and of one width."""
     most = 0
     for lane in range(len(lanes)):
         most += lanes[lane, 1] - lanes[lane, 0]
@@ -85,7 +78,7 @@ def _cut(
             count += 1
     radius = (1 + math.sqrt(0.5)) * reach
     spans, members = bucketed(pieces[:count], x, y, width, height, reach, radius)
-    return pieces, spans, members, np.empty(HEADINGS)
+    return LaneLines(reach, pieces, spans, members, np.empty(HEADINGS))
 
 
 @borrowing_kernel

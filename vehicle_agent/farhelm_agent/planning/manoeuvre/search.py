@@ -15,13 +15,13 @@ from farhelm_agent.planning.manoeuvre.ground import NOBODY, Ground
 from farhelm_agent.planning.manoeuvre.hybrid_a_star import NO_WAY, hybrid_a_star
 from farhelm_agent.planning.manoeuvre.moves import Place, RoadUsers, free_run, meets_anyone
 from farhelm_agent.planning.manoeuvre.rulebook import Tactic
-from farhelm_agent.planning.manoeuvre.terrain import Terrain
+from farhelm_agent.planning.manoeuvre.terrain import Survey
 from farhelm_agent.world.prediction import Prediction
 
 _THERE_M = 0.07
 _THERE_RAD = 0.02
 """So near to its goal, a standing vehicle stays where it is."""
-_AT_REST = tree.Rolling(0.0, 0.0, 0.0)
+_AT_REST = (0.0, 0.0, 0.0)
 _WORTH_OF_ROOM = 5.0
 """Metres of detour for a metre of clearance, in choosing where two searches meet."""
 
@@ -79,24 +79,24 @@ class Search:
         users = self._ground.among(moving, self._book.comfort.step_s)
         if not self._meets(moves, users):
             return Found(moves)
-        terrain = self._ground.terrain_among(moving, self._book.comfort.step_s)
-        timed, _ = self._grow(tactic, self._to, 1, terrain, users)
+        survey = self._ground.survey_among(moving, self._book.comfort.step_s)
+        timed, _ = self._grow(tactic, self._to, 1, survey, users)
         return Found(moves, False) if timed is None else Found(timed)
 
     def _without_shunting(self, tactic: Tactic) -> list[Move] | None:
-        moves, _ = self._grow(tactic, self._to, 1, self._ground.terrain)
+        moves, _ = self._grow(tactic, self._to, 1, self._ground.survey)
         shunts = any(first.run < 0 < second.run for first, second in pairwise(moves or ()))
         return None if shunts else moves
 
     def _from_either_end(self, tactic: Tactic) -> list[Move] | None:
         """A way out of a tight place is far easier to find than a way in."""
-        terrain, reach = self._ground.terrain, self._ground.site.edges.reach
+        survey, reach = self._ground.survey, self._ground.site.edges.reach
         inward_first = self._start.speed != 0 or self._to.room >= min(self._from.room, reach)
         if inward_first:
-            moves, nodes = self._grow(tactic, self._to, 1, terrain)
+            moves, nodes = self._grow(tactic, self._to, 1, survey)
             if moves is not None or self._hemmed_in(nodes):
                 return moves
-        moves, nodes = self._grow(tactic, self._from, -1, terrain)
+        moves, nodes = self._grow(tactic, self._from, -1, survey)
         if moves is not None and not self._can_begin(moves):
             moves = self._after_braking(tactic)
         if moves is not None:
@@ -110,7 +110,7 @@ class Search:
         mouth = int(np.where(room >= 0.9 * reach, way_out, np.inf).argmin())
         if mouth == 0 and inward_first:
             return None
-        moves, _ = self._grow(tactic, Place(*nodes[mouth, :4].tolist()), 1, terrain)
+        moves, _ = self._grow(tactic, Place(*nodes[mouth, :4].tolist()), 1, survey)
         return None if moves is None else moves + _listed(tree.moves_from(nodes, mouth, -1))
 
     def _after_braking(self, tactic: Tactic) -> list[Move] | None:
@@ -122,7 +122,7 @@ class Search:
                 edges, self._book.body, self._from, bend, run, margin, self._from, self._to
             )
             if free == run:
-                moves, _ = self._grow(tactic, stop, -1, self._ground.terrain)
+                moves, _ = self._grow(tactic, stop, -1, self._ground.survey)
                 braking = Move(bend, run, 2 * run / self._start.speed)
                 return None if moves is None else [braking, *moves]
         return None
@@ -141,19 +141,19 @@ class Search:
         tactic: Tactic,
         target: Place,
         sense: int,
-        terrain: Terrain,
+        survey: Survey,
         users: RoadUsers = NOBODY,
     ) -> tuple[list[Move] | None, Array]:
         """From the start, or with a `sense` of −1 from the goal: the moves, and the tree."""
         book, cruise, (_, _, _, speed, curvature, gear) = self._book, self._cruise, self._start
         origin, rolling, braking = self._to, _AT_REST, 0.0
         if sense > 0:
-            rolling = tree.Rolling(float(speed), float(curvature), float(gear))
+            rolling = float(speed), float(curvature), float(gear)
             origin, braking = self._from, self._braking
         own = cruise, min(cruise, book.top_reverse_speed), -float(sense), braking
-        rules, edges = tree.Rules._make(tactic.rules + own), self._ground.site.edges
+        rules, edges = tactic.rules + own, self._ground.site.edges
         nodes, found, moves, expansions = hybrid_a_star(
-            origin, rolling, target, edges, terrain, users, book.body, tactic.shares, rules
+            origin, rolling, target, edges, survey, users, book.body, tactic.shares, rules
         )
         if found == NO_WAY:
             raise ManoeuvreError(UNREACHABLE)

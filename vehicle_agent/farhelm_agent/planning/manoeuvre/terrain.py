@@ -3,10 +3,14 @@
 import math
 from typing import NamedTuple
 
-from farhelm_agent.compiled import Cells, borrowing_kernel
+import numpy as np
+from numpy.typing import NDArray
+
+from farhelm_agent.compiled import Array, Cells, borrowing_kernel, kernel
 from farhelm_agent.geometry.body import Body
-from farhelm_agent.planning.manoeuvre.lane_lines import HEADINGS, LaneLines, look_up
+from farhelm_agent.planning.manoeuvre.lane_lines import HEADINGS, LaneLines, lane_lines, look_up
 from farhelm_agent.planning.manoeuvre.voronoi import (
+    Floats,
     VoronoiField,
     border_at,
     potential,
@@ -27,6 +31,25 @@ class Terrain(NamedTuple):
     unseen_weight: float
     lane_weight: float
     voronoi_weight: float
+
+
+Survey = tuple[
+    tuple[Cells, float, float, float],
+    tuple[Array, NDArray[np.int64], float],
+    tuple[Floats, float, float, float, float, float, float, float],
+    tuple[float, float, float],
+]
+"""A `Raster`, `LaneBounds` and their reach, a `VoronoiField`, and the weights.
+
+Plain, because a call from Python pays for every field's name, and most searches are brief.
+"""
+
+
+@kernel
+def terrain_of(survey: Survey) -> Terrain:
+    (seen, x, y, cell), (bounds, lanes, reach), voronoi, weights = survey
+    lines = lane_lines(bounds, lanes, x, y, seen.shape[1] * cell, seen.shape[0] * cell, reach)
+    return Terrain(seen, x, y, cell, lines, VoronoiField(*voronoi), *weights)
 
 
 @borrowing_kernel

@@ -59,12 +59,8 @@ class Rules(NamedTuple):
     """How far the vehicle goes before it can change gear."""
 
 
-class Rolling(NamedTuple):
-    """How the vehicle comes to the root. `Start` has the meanings."""
-
-    speed: float
-    curvature: float
-    gear: float
+Rolling = tuple[float, float, float]
+"""The speed, curvature and gear with which the vehicle comes to the root, as in `Start`."""
 
 
 @kernel
